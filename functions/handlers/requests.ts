@@ -1,7 +1,7 @@
 /** Reads a queue's messages as requests, and puts back those that must wait. */
 import type { S3EventRecord } from "aws-lambda";
 import type { Request } from "../pipeline/messages.ts";
-import { NotNow } from "../pipeline/record/faults.ts";
+import { RetryLater } from "../pipeline/record/faults.ts";
 import { isFolderMarker } from "../specs/sources.ts";
 import { isTaken, type UploadPrefixes } from "../specs/upload-prefixes.ts";
 import type { Queue } from "../storage/queues.ts";
@@ -32,7 +32,7 @@ export async function orDefer(queue: Queue<Request>, request: Request, attempt: 
   try {
     await attempt;
   } catch (error) {
-    if (!(error instanceof NotNow)) throw error;
+    if (!(error instanceof RetryLater)) throw error;
     const { deferrals = 0, ...amended } = error.amend(request);
     const seconds = DEFERRAL_SECONDS[deferrals];
     if (seconds === undefined) throw error;

@@ -6,12 +6,12 @@ import type { Faces } from "./faces/follow.ts";
 import { blame } from "./failures.ts";
 import type { Memory } from "./memory.ts";
 import { type Placeholder, placeholderOf, placeholderSize } from "./placeholder.ts";
+import { type JobWriter, jobWriterFor, type Writes } from "./plan/job-writer.ts";
 import { decodeSizes } from "./plan/opening.ts";
-import { type Outlet, outletFor, type Writes } from "./plan/outlet.ts";
 import { plainMove } from "./plan/route.ts";
 import { NEVER_MS } from "./plan/stopwatch.ts";
 import type { Goal } from "./plan/tasks.ts";
-import { type Plan, planJob, type Vocabulary } from "./plan/tracks.ts";
+import { type JobPlan, planJob, type Vocabulary } from "./plan/tracks.ts";
 import { type Claim, walk } from "./plan/walk.ts";
 import { area, resize } from "./processors/geometry.ts";
 import type { Inspection, Size } from "./processors/steps.ts";
@@ -26,7 +26,7 @@ export interface RenderContext extends Vocabulary {
 }
 
 /** The size to decode at. While it would not fit in memory, the job that wants the most is failed. */
-function chooseSize(source: Source, least: Size, plans: readonly (Plan & Outlet)[], memory: Memory): Size {
+function chooseSize(source: Source, least: Size, plans: readonly (JobPlan & JobWriter)[], memory: Memory): Size {
   const largestFirst = plans.filter(({ tracks }) => tracks.length > 0).sort((a, b) => area(b.wanted) - area(a.wanted));
   const wants = largestFirst.map(({ wanted }) => wanted);
   for (const [index, plan] of largestFirst.entries()) {
@@ -40,7 +40,7 @@ function chooseSize(source: Source, least: Size, plans: readonly (Plan & Outlet)
 }
 
 /** One search serves every job that asks for faces, and fails only those. */
-async function facesFor(seekers: readonly Outlet[], picture: Raster, source: Source): Promise<Faces> {
+async function facesFor(seekers: readonly JobWriter[], picture: Raster, source: Source): Promise<Faces> {
   if (!seekers.some(({ isWanted }) => isWanted())) return [];
   return findFaces(picture, source.facts).catch((error) => {
     for (const { fail } of seekers) fail(blame("Finding faces", error));
@@ -56,15 +56,15 @@ export async function render(
   const { memory, time: { jobMs, totalMs } = { jobMs: NEVER_MS, totalMs: NEVER_MS } } = context;
   const writes: Writes = { pending: [], faults: [] };
   const { faults } = writes;
-  const outlets: Outlet[] = [];
+  const writers: JobWriter[] = [];
 
   const plans = jobs.flatMap((job) => {
-    const outlet = outletFor(job, writes, jobMs);
-    outlets.push(outlet);
+    const writer = jobWriterFor(job, writes, jobMs);
+    writers.push(writer);
     try {
-      return [{ ...outlet, ...planJob(job.recipe, source, outlet, context) }];
+      return [{ ...writer, ...planJob(job.recipe, source, writer, context) }];
     } catch (error) {
-      outlet.fail(error);
+      writer.fail(error);
       return [];
     }
   });
@@ -93,7 +93,7 @@ export async function render(
   const warnings = new Set(source.warnings);
   const decode = () => source.decode(size, (warning) => warnings.add(warning));
   const interrupt = () => {
-    for (const outlet of outlets) outlet.interrupt();
+    for (const writer of writers) writer.interrupt();
   };
   const deadline = setTimeout(interrupt, Math.max(0, Math.min(totalMs, NEVER_MS)));
   await context
@@ -104,7 +104,7 @@ export async function render(
     .finally(() => clearTimeout(deadline));
   await Promise.all(writes.pending);
   if (faults.length > 0 || !placeholder) throw faults[0];
-  const outcomes = outlets.map((outlet) => outlet.outcome());
+  const outcomes = writers.map((writer) => writer.outcome());
   return {
     ...placeholder,
     warnings: [...warnings],

@@ -28,7 +28,10 @@ export function fingerprint(
 }
 
 /** The fingerprint that a spec would have with this one format and no widths: all that shapes its files in that format. */
-export const lookOf = (format: OutputFormat, ...[spec, recipe, ...rest]: Parameters<typeof fingerprint>): string =>
+export const formatFingerprintOf = (
+  format: OutputFormat,
+  ...[spec, recipe, ...rest]: Parameters<typeof fingerprint>
+): string =>
   fingerprint(spec, { ...recipe, outputs: recipe.outputs.filter((one) => one.format === format), widths: [] }, ...rest);
 
 /** Equal for two versions of a spec exactly when they call for the same files of every source. */

@@ -27,10 +27,15 @@ const WAITING_FOR: Partial<Record<Verdict["state"], string>> = {
 };
 
 /** A file leaves out what its spec's entry says for it. */
-type StoredFile = Omit<FileEntry, "spec" | "fingerprint" | "state"> & Partial<Pick<FileEntry, "fingerprint" | "state">>;
+type StoredFile = Omit<FileEntry, "spec" | "fingerprint" | "state" | "formatFingerprint"> &
+  Partial<Pick<FileEntry, "fingerprint" | "state">> & { look?: string };
 
 interface Stored extends Omit<Ledger, "presence" | "verdict" | "master" | "files" | "wholeSpecs"> {
-  verdict?: Omit<Verdict, "state"> & { status: string; waitingFor?: string };
+  verdict?: Omit<Verdict, "state" | "keepReason"> & {
+    status: string;
+    waitingFor?: string;
+    spared?: Verdict["keepReason"];
+  };
   /** The fingerprint is empty while any of the spec's files is being written. */
   made: (WholeSpec & { files?: StoredFile[] })[];
   uploadId?: string;
@@ -43,16 +48,17 @@ interface Stored extends Omit<Ledger, "presence" | "verdict" | "master" | "files
 
 const flag = (isSet: boolean) => isSet || undefined;
 
-function storedVerdict({ state, ...rest }: Verdict): Stored["verdict"] {
-  return { status: state === "passed" ? "ready" : STATUS_OF[state], waitingFor: WAITING_FOR[state], ...rest };
+function storedVerdict({ state, keepReason: spared, ...rest }: Verdict): Stored["verdict"] {
+  return { status: state === "passed" ? "ready" : STATUS_OF[state], waitingFor: WAITING_FOR[state], ...rest, spared };
 }
 
 function storedFiles(files: readonly FileEntry[]): Stored["made"] {
   return [...new Set(files.map(({ spec }) => spec))].map((spec) => {
     const own = files.filter((file) => file.spec === spec);
     const shared = own.some(isUnfinished) ? "" : (own[0]?.fingerprint ?? "");
-    const stored = own.map(({ spec: _, fingerprint, state, ...file }) => ({
+    const stored = own.map(({ spec: _, fingerprint, state, formatFingerprint: look, ...file }) => ({
       ...file,
+      look,
       fingerprint: fingerprint === shared ? undefined : fingerprint,
       state: state === "written" ? undefined : state,
     }));
@@ -82,13 +88,13 @@ export function ledgerToJson({ record, ledger }: Parts): string {
 }
 
 function verdictFrom(
-  { status, waitingFor, ...rest }: NonNullable<Stored["verdict"]>,
+  { status, waitingFor, spared: keepReason, ...rest }: NonNullable<Stored["verdict"]>,
   record: ImageRecord,
 ): Verdict | undefined {
   if (status === "ready") return { ...rest, state: record.color === undefined ? "passed" : "accepted" };
   const states = Object.keys(STATUS_OF) as Verdict["state"][];
   const state = states.find((one) => STATUS_OF[one] === status && WAITING_FOR[one] === waitingFor);
-  return state && { ...rest, state };
+  return state && { ...rest, state, keepReason };
 }
 
 function masterFrom({ listed, ...master }: NonNullable<Stored["produced"]>, isProcessed = false): Master {
@@ -127,10 +133,12 @@ export function ledgerFromJson(json: string, record: ImageRecord, expiresAt?: nu
     verdict: verdict && verdictFrom(verdict, record),
     master: produced && masterFrom(produced, processed),
     files: made.flatMap(({ spec, fingerprint, files = [] }) =>
-      files.map((file): FileEntry => {
-        const entry = { spec, fingerprint, state: "written" as const, ...file };
+      files.map(({ look: formatFingerprint, ...file }): FileEntry => {
+        const entry = { spec, fingerprint, formatFingerprint, state: "written" as const, ...file };
         // An older function was writing the whole spec.
-        return entry.fingerprint === "" ? { ...entry, state: "writing", replaces: true, look: undefined } : entry;
+        return entry.fingerprint === ""
+          ? { ...entry, state: "writing", replaces: true, formatFingerprint: undefined }
+          : entry;
       }),
     ),
     wholeSpecs: made.filter(({ files }) => !files),

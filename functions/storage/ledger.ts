@@ -26,7 +26,7 @@ export interface Verdict {
   readonly errors: readonly ImageError[];
   readonly warnings: readonly string[];
   /** Why the upload must not be deleted, whatever the rules say. */
-  readonly spared?:
+  readonly keepReason?:
     | "archive"
     | "refusedEntry"
     | "hiddenPicture"
@@ -75,7 +75,7 @@ export interface FileEntry extends FileRef {
   readonly format: OutputFormat;
   readonly state: FileState;
   /** Covers all that shapes this one file. It is up to date for as long as this stays the same. */
-  readonly look?: string;
+  readonly formatFingerprint?: string;
   /** Of the whole spec, when the file was rendered. It is in the file's marks and in a hashed key. */
   readonly fingerprint: string;
   /** While it is unfinished: the record lists an earlier file of the same upload in its place. */
@@ -101,7 +101,7 @@ export interface Master {
 /** The event or revalidation that is being seen through, and what it may do to the upload. */
 export interface Claim {
   readonly id: string;
-  readonly as: /** The rules have their full say. */
+  readonly as: /** Applies all checks and actions. */
     | "upload"
     /** It may have been copied onto itself, and wasn't known as accepted. It is judged, but never removed. */
     | "copy"

@@ -14,7 +14,7 @@ export interface PlannedFunction extends FunctionWiring {
   readonly reservedConcurrency?: number;
 }
 
-export interface Plan {
+export interface StackPlan {
   readonly functions: readonly PlannedFunction[];
   readonly settings: Settings;
   readonly bundling: BundleOptions;
@@ -108,7 +108,7 @@ function fit(wiring: PlannedFunction, { memorySize, concurrency }: RenditorProps
   };
 }
 
-export function planOf(props: RenditorProps): Plan {
+export function planOf(props: RenditorProps): StackPlan {
   checkProps(props);
   const limits = limitsOf(props);
   const heic = props.heic ?? true;

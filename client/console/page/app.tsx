@@ -77,7 +77,7 @@ export function App() {
       <main>{overview.error ? <Problem message={overview.error} onRetry={overview.reload} /> : page()}</main>
       <Tray uploads={uploads} />
       {dialog !== "upload" && (
-        <DropZone folder={folder} onDrop={(parcels) => uploads.add(parcels, folder, { replace: false })} />
+        <DropZone folder={folder} onDrop={(picked) => uploads.add(picked, folder, { replace: false })} />
       )}
       {dialog === "upload" && <UploadDialog folder={folder} uploads={uploads} onClose={closeDialog} />}
       {dialog === "help" && <Help onClose={closeDialog} />}

@@ -1,8 +1,8 @@
 /** What an edit would do to one image's files. The pipeline's own plan decides; this only compares it with the record. */
-import { type Plan, planFiles, type Target } from "../../../functions/pipeline/image/decide/plan.ts";
+import { type FilePlan, planFiles, type Target } from "../../../functions/pipeline/image/decide/plan.ts";
 import { keysFor } from "../../../functions/pipeline/image/steps/writer.ts";
 import { type View, viewOf } from "../../../functions/pipeline/image/view.ts";
-import { isSameFile, keepOnly, refOf, vouchedFor } from "../../../functions/pipeline/record/files.ts";
+import { currentRenditions, isSameFile, keepOnly, refOf } from "../../../functions/pipeline/record/files.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { variantOf } from "../../../functions/specs/naming.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
@@ -37,13 +37,13 @@ function keysToWrite({ processors }: Connection, view: View, target: Target): st
   return keys.filter((key) => (variantOf(key) ?? 0) <= width);
 }
 
-function forecastFor(connection: Connection, view: View, { targets, keep }: Plan, id: string): Forecast {
+function forecastFor(connection: Connection, view: View, { targets, keep }: FilePlan, id: string): Forecast {
   const target = targets.find(({ spec }) => spec.id === id);
   const had = view.image.record.renditions.flatMap(({ spec, key }) => (spec === id ? key : []));
   const written = target ? keysToWrite(connection, view, target) : [];
   // A plan keeps an outdated file until it is replaced, which may be under another name.
   const isDue = (file: FileRef) => target?.files.some((due) => isSameFile(due, file));
-  const kept = vouchedFor(keepOnly(view.image, keep)).flatMap((file) => (isDue(refOf(file)) ? [] : file.key));
+  const kept = currentRenditions(keepOnly(view.image, keep)).flatMap((file) => (isDue(refOf(file)) ? [] : file.key));
   return {
     gains: target?.spec.strategy === "eager" && written.some((key) => !had.includes(key)),
     changes: written.some((key) => had.includes(key)),

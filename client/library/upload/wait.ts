@@ -44,7 +44,7 @@ const predates = ({ record }: StoredImage, upload: Upload, now: number) =>
 const wasRemoved = ({ ledger: { presence } }: StoredImage) => presence === "removing" || presence === "removed";
 
 /** What is known of the upload so far. */
-interface Trail {
+interface KnownUpload {
   uploadId?: string;
   etag?: string;
   /** A presigned upload may be yet to come, and until it does, the key is empty or holds an older one. */
@@ -52,10 +52,10 @@ interface Trail {
 }
 
 /** The verdict at one key, `waiting` for it, or what is there in the upload's place. */
-async function lookAt(
+async function resultAt(
   connection: Connection,
   key: string,
-  trail: Trail,
+  known: KnownUpload,
   rules: () => Promise<Policy>,
 ): Promise<ImageRecord | "waiting" | "another" | "nothing"> {
   // In this order: a record says that a rule is removing its upload before the upload goes.
@@ -66,10 +66,10 @@ async function lookAt(
   /** Whether the object is the upload, or what a rule has made of it. With only a key, the first one seen is it. */
   async function isTheUpload(found: Upload): Promise<boolean> {
     const mark = found.metadata[UPLOAD_ID_MARK];
-    if (trail.uploadId !== undefined) return mark === trail.uploadId;
-    trail.etag ??= found.etag;
-    if (found.etag === trail.etag) {
-      trail.uploadId = mark;
+    if (known.uploadId !== undefined) return mark === known.uploadId;
+    known.etag ??= found.etag;
+    if (found.etag === known.etag) {
+      known.uploadId = mark;
       return true;
     }
     // An id stays with an upload that a rule rewrites, and an ETag doesn't: so without one, the rules say if it may change.
@@ -80,22 +80,22 @@ async function lookAt(
   }
 
   async function isItsRecord({ record }: StoredImage): Promise<boolean> {
-    if (trail.uploadId !== undefined) return record.uploadId === trail.uploadId;
-    return trail.etag === undefined || record.etag === trail.etag || Boolean((await rules()).fetchUrls);
+    if (known.uploadId !== undefined) return record.uploadId === known.uploadId;
+    return known.etag === undefined || record.etag === known.etag || Boolean((await rules()).fetchUrls);
   }
 
   if (upload && (await isTheUpload(upload))) {
-    trail.hasLanded = true;
+    known.hasLanded = true;
     if (!image || !describes(image, upload) || !isSettled(image, now) || outlivesSource(image)) return "waiting";
-    const isCurrent = trail.uploadId === undefined ? !predates(image, upload, now) : await isItsRecord(image);
+    const isCurrent = known.uploadId === undefined ? !predates(image, upload, now) : await isItsRecord(image);
     return isCurrent ? publicRecord(image) : "waiting";
   }
   const isRecorded = image !== undefined && (await isItsRecord(image));
   if (isRecorded && wasRemoved(image) && !isIn(image, "accepted"))
     return isSettled(image, now) ? publicRecord(image) : "waiting";
   // A presigned upload may have come and been recorded between the two reads.
-  if (isRecorded && !trail.hasLanded) {
-    trail.hasLanded = true;
+  if (isRecorded && !known.hasLanded) {
+    known.hasLanded = true;
     return "waiting";
   }
   return upload ? "another" : "nothing";
@@ -103,39 +103,39 @@ async function lookAt(
 
 export async function waitFor(
   connection: Connection,
-  given: string | (UploadRef & Partial<Trail>),
+  given: string | (UploadRef & Partial<KnownUpload>),
   options: WaitOptions = {},
 ) {
   const ref = typeof given === "string" ? { key: given } : given;
   const key = targetOf(checkKey(ref?.key));
   const etag = ref.etag === undefined ? undefined : unquote(ref.etag);
-  const trail: Trail = { uploadId: ref.uploadId, etag, hasLanded: ref.hasLanded ?? etag !== undefined };
+  const known: KnownUpload = { uploadId: ref.uploadId, etag, hasLanded: ref.hasLanded ?? etag !== undefined };
   let mayBeStaged = (ref.staged ?? false) || isStaged(ref.key);
   let policy: Policy | undefined;
   const rules = async () => (policy ??= policyFor(await connection.catalog(), key));
 
   // A staged upload is copied before it is deleted, so once it has left the staged key it is found at its target.
   async function verdict(): Promise<ImageRecord | undefined> {
-    const staged = mayBeStaged ? await lookAt(connection, stagedKey(key), trail, rules) : "nothing";
+    const staged = mayBeStaged ? await resultAt(connection, stagedKey(key), known, rules) : "nothing";
     if (staged === "waiting") return undefined;
     if (typeof staged === "object") return staged;
     // The copy of a multipart or encrypted object has another ETag.
-    if (mayBeStaged && staged === "nothing") trail.etag = undefined;
+    if (mayBeStaged && staged === "nothing") known.etag = undefined;
 
-    const found = await lookAt(connection, key, trail, rules);
+    const found = await resultAt(connection, key, known, rules);
     if (found === "waiting") return undefined;
     if (typeof found === "object") return found;
-    if (!mayBeStaged && trail.uploadId !== undefined && fitsInKey(stagedKey(key))) {
+    if (!mayBeStaged && known.uploadId !== undefined && fitsInKey(stagedKey(key))) {
       mayBeStaged = true;
       return verdict();
     }
-    if (trail.hasLanded) throw found === "another" || staged === "another" ? superseded(key) : deleted(key);
-    if (trail.uploadId === undefined) throw new RenditorError("notFound", `There is no upload at ${named(key)}.`);
+    if (known.hasLanded) throw found === "another" || staged === "another" ? superseded(key) : deleted(key);
+    if (known.uploadId === undefined) throw new RenditorError("notFound", `There is no upload at ${named(key)}.`);
     return undefined;
   }
 
   return poll(verdict, options, () =>
-    trail.hasLanded
+    known.hasLanded
       ? `the upload at ${named(key)} has not been processed. The queue may be long; \`renditor status\` shows it.`
       : `the upload is not at ${named(key)}. It was never sent, or it has been replaced or deleted since.`,
   );

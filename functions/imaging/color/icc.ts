@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import sharp from "sharp";
 import { release } from "../memory.ts";
-import { type Entry, long, short, writeTiff } from "../metadata/ifd.ts";
+import { type IfdEntry, long, short, writeTiff } from "../metadata/ifd.ts";
 import { fromSharp, type Raster, type Samples } from "../raster.ts";
 
 const PIXELS_AT = 8;
@@ -12,7 +12,7 @@ export function applyProfile(
   { width, height, channels, data }: Omit<Samples, "frames">,
   profile: Buffer,
 ): Promise<Raster> {
-  const tags = new Map<number, Entry>([
+  const tags = new Map<number, IfdEntry>([
     [256, long(width)],
     [257, long(height)],
     [258, short(8 * data.BYTES_PER_ELEMENT)],

@@ -1,13 +1,13 @@
 /** Reads and writes the directories of tags that both TIFF files and EXIF are made of. */
 
-export interface Entry {
+export interface IfdEntry {
   /** TIFF's number for the type of its values. */
   readonly type: number;
   /** Little-endian. */
   readonly value: Buffer;
 }
 
-export type Directory = ReadonlyMap<number, Entry>;
+export type Directory = ReadonlyMap<number, IfdEntry>;
 
 export interface Tags {
   readonly main: Directory;
@@ -27,8 +27,8 @@ const valueBytes = (type: number) => (type === UTF_8 ? 1 : (VALUE_BYTES[type] ??
 /** Entries may all point at the same bytes, so the file's size is no bound on theirs. */
 const MOST_BYTES_READ = 4 * 1024 * 1024;
 
-export const short = (number: number): Entry => ({ type: 3, value: Buffer.from(Uint16Array.of(number).buffer) });
-export const long = (number: number): Entry => ({ type: 4, value: Buffer.from(Uint32Array.of(number).buffer) });
+export const short = (number: number): IfdEntry => ({ type: 3, value: Buffer.from(Uint16Array.of(number).buffer) });
+export const long = (number: number): IfdEntry => ({ type: 4, value: Buffer.from(Uint32Array.of(number).buffer) });
 
 function swapped(value: Buffer, type: number): Buffer {
   const size = type === 5 || type === 10 ? 4 : valueBytes(type);
@@ -37,7 +37,7 @@ function swapped(value: Buffer, type: number): Buffer {
 }
 
 /** An entry's values, if they are whole numbers with no sign. */
-export function numbersOf(entry: Entry | undefined): number[] {
+export function numbersOf(entry: IfdEntry | undefined): number[] {
   if (!entry || ![1, 3, 4, 13, 16, 18].includes(entry.type)) return [];
   const size = valueBytes(entry.type);
   return Array.from({ length: entry.value.length / size }, (_, at) =>
@@ -69,7 +69,7 @@ export function tiffReader(tiff: Buffer): TiffReader | undefined {
   }
 
   function directoryAt(start: number) {
-    const entries = new Map<number, Entry>();
+    const entries = new Map<number, IfdEntry>();
     const end = Math.min(tiff.length, start + countBytes + Math.min(number(start, countBytes), 0xffff) * entryBytes);
     let isCutOff = end + offsetBytes > tiff.length;
     for (let at = start + countBytes; at + entryBytes <= end; at += entryBytes) {

@@ -7,8 +7,8 @@ import { animates, encode, encodingMemory } from "../encode.ts";
 import type { Processor } from "../processors/define.ts";
 import { area, fitting, resize } from "../processors/geometry.ts";
 import type { Size } from "../processors/steps.ts";
+import type { JobWriter } from "./job-writer.ts";
 import { openWithResize } from "./opening.ts";
-import type { Outlet } from "./outlet.ts";
 import { type Call, plainMove, unfold } from "./route.ts";
 import type { Goal, Track } from "./tasks.ts";
 
@@ -17,7 +17,7 @@ export interface Vocabulary {
   readonly limits: Limits;
 }
 
-export interface Plan {
+export interface JobPlan {
   /** The size of the picture that its tracks start from. */
   readonly wanted: Size;
   readonly tracks: readonly Track[];
@@ -61,7 +61,12 @@ const sizeFor = (result: Size, variant: number | undefined) =>
   variant !== undefined && variant < result.width ? fitting(result, { width: variant }) : result;
 
 /** Throws if the job can be seen to fail before anything is decoded. */
-export function planJob(recipe: Recipe, source: Source, outlet: Outlet, { processors, limits }: Vocabulary): Plan {
+export function planJob(
+  recipe: Recipe,
+  source: Source,
+  writer: JobWriter,
+  { processors, limits }: Vocabulary,
+): JobPlan {
   const { facts, timing } = source;
   const animated = facts.frames > 1 && recipe.animated && recipe.outputs.some(({ format }) => animates(format));
   const excessAt = (size: Size) => excessOf(size, animated ? facts.frames : 1, limits);
@@ -78,21 +83,21 @@ export function planJob(recipe: Recipe, source: Source, outlet: Outlet, { proces
     if (excessAt(smallest)) throw new Error(excessAt(result));
   }
 
-  /** Tells the outlet of a file that won't be written at this size. */
+  /** Tells the writer of a file that won't be written at this size. */
   function skips(file: FileChoice, size: Size): boolean {
     const reason = excessAt(size);
-    if (isEnlargement(size, file.variant)) outlet.skip();
-    else if (reason) outlet.skip({ ...file, reason });
+    if (isEnlargement(size, file.variant)) writer.skip();
+    else if (reason) writer.skip({ ...file, reason });
     else return false;
     return true;
   }
 
   const goalFor = (file: FileChoice, output: Output): Goal => ({
     animated,
-    isWanted: outlet.isWanted,
-    fail: outlet.fail,
-    stopwatch: outlet.stopwatch,
-    abandoned: outlet.abandoned,
+    isWanted: writer.isWanted,
+    fail: writer.fail,
+    stopwatch: writer.stopwatch,
+    abandoned: writer.abandoned,
     memory(raster) {
       if (file.variant === undefined) insistThatOneFits(raster);
       return isEnlargement(raster, file.variant) || excessAt(raster) ? 0 : encodingMemory(output, raster);
@@ -100,7 +105,7 @@ export function planJob(recipe: Recipe, source: Source, outlet: Outlet, { proces
     async reach(raster) {
       if (skips(file, raster)) return;
       const body = await encode(raster, output, { timing, metadata });
-      outlet.deliver({ ...file, width: raster.width, height: raster.height, body });
+      writer.deliver({ ...file, width: raster.width, height: raster.height, body });
     },
   });
 
@@ -112,7 +117,7 @@ export function planJob(recipe: Recipe, source: Source, outlet: Outlet, { proces
         file: { format: output.format, ...(variant !== undefined && { variant }) },
       })),
     )
-    .filter(({ file }) => outlet.expect(file) && !(end && skips(file, sizeFor(end, file.variant))));
+    .filter(({ file }) => writer.expect(file) && !(end && skips(file, sizeFor(end, file.variant))));
 
   // A result that is too large to write need not be made either, if it is only the picture at another size.
   const isBypassed = end && excessAt(end) && unfolded.moves.every(({ step }) => step.kind === "resize");

@@ -11,7 +11,7 @@ import { reconcile } from "../image/reconcile.ts";
 import { type View, viewOf } from "../image/view.ts";
 import { allOf } from "../parallel.ts";
 import type { Invocation, Pipeline, Viewer } from "../pipeline.ts";
-import { NotNow } from "../record/faults.ts";
+import { RetryLater } from "../record/faults.ts";
 import { isSameFile } from "../record/files.ts";
 import { describes, isBusy } from "../record/state.ts";
 
@@ -153,7 +153,7 @@ export async function prepare(
     if (!stored) await followUp();
     const terms = { files: wanted, hasRecord: stored !== undefined, onLease: followUp };
     const prepared = await render(pipeline, order, invocation, terms).catch((error) =>
-      error instanceof NotNow ? join(pipeline, order, known, hasTime) : Promise.reject(error),
+      error instanceof RetryLater ? join(pipeline, order, known, hasTime) : Promise.reject(error),
     );
     const isNowOffered = prepared?.kind === "image" && !isOffered && order.isOffered(prepared.image);
     return isNowOffered ? undefined : prepared;

@@ -19,7 +19,7 @@ import type { FileRef } from "../../storage/ledger.ts";
 import type { StoredFile } from "../../storage/renditions.ts";
 import { specsIn } from "../image/decide/plan.ts";
 import type { Invocation, Pipeline } from "../pipeline.ts";
-import { isSameFile, refOf, vouchedFor } from "../record/files.ts";
+import { currentRenditions, isSameFile, refOf } from "../record/files.ts";
 import { isIn } from "../record/state.ts";
 import { type Order, prepare } from "./prepare.ts";
 import type { RecentSpecs } from "./recent-specs.ts";
@@ -49,7 +49,7 @@ export interface CdnRequest {
 }
 
 /** One request to the CDN. */
-interface Asking {
+interface RequestContext {
   readonly server: Server;
   readonly catalog: Catalog;
   readonly invocation: Invocation;
@@ -89,7 +89,7 @@ function otherFormat({ spec, name, accepts }: Wanted, formats: readonly OutputFo
 }
 
 const listedAs = (image: ImageState, file: FileRef): Rendition | undefined =>
-  vouchedFor(image).find((rendition) => isSameFile(file, refOf(rendition)));
+  currentRenditions(image).find((rendition) => isSameFile(file, refOf(rendition)));
 
 /** A record of format version 1 doesn't say which widths were left out, but has all the others. */
 const isLeftOut = ({ ledger: { files, wholeSpecs = [] } }: ImageState, file: FileRef) =>
@@ -98,7 +98,7 @@ const isLeftOut = ({ ledger: { files, wholeSpecs = [] } }: ImageState, file: Fil
 
 const isArchived = ({ record, ledger }: ImageState) => ledger.unreadable?.some(({ key }) => key === record.id) ?? false;
 
-function whyMissing({ server: { limits } }: Asking, image: ImageState, { spec }: Wanted): string | undefined {
+function whyMissing({ server: { limits } }: RequestContext, image: ImageState, { spec }: Wanted): string | undefined {
   if (isOneOff(spec.id) && specsIn(image.ledger).filter(isOneOff).length >= limits.thumbnails) {
     return `The image has reached the limit of ${limits.thumbnails} one-off thumbnails.`;
   }
@@ -109,15 +109,15 @@ function whyMissing({ server: { limits } }: Asking, image: ImageState, { spec }:
 
 /** The file of that name, or else the spec's full-size result, if the width was left out because it would enlarge. */
 async function find(
-  asking: Asking,
+  context: RequestContext,
   wanted: Wanted,
   variant: number | undefined,
   isLost = false,
 ): Promise<Answer | "noImage"> {
-  const { server, catalog, invocation, hasTime } = asking;
+  const { server, catalog, invocation, hasTime } = context;
   const { spec, name } = wanted;
   // Without a signature nothing is said of a private image, and a private fallback stands in for nobody.
-  if (!asking.isSigned && accessOf(catalog, spec.id, name.source) === "private") return { kind: "notFound" };
+  if (!context.isSigned && accessOf(catalog, spec.id, name.source) === "private") return { kind: "notFound" };
   const order = orderFor(wanted, variant, isLost);
   const prepared = await prepare(server, catalog, order, invocation, hasTime);
   if (prepared.kind === "noSource") return "noImage";
@@ -138,7 +138,7 @@ async function find(
     const { facts } = image.ledger;
     const format = facts && !wanted.isGuess && otherFormat(wanted, formatsOf(spec, facts));
     return format
-      ? find(asking, { ...wanted, name: { ...name, format }, isGuess: true }, variant)
+      ? find(context, { ...wanted, name: { ...name, format }, isGuess: true }, variant)
       : { kind: "notFound" };
   }
 
@@ -146,15 +146,15 @@ async function find(
   if (!listed) {
     const fallsBack = variant !== undefined && (status === "detached" || isLeftOut(image, order.file));
     return fallsBack
-      ? find(asking, wanted, undefined)
-      : { kind: "notFound", reason: whyMissing(asking, image, wanted) };
+      ? find(context, wanted, undefined)
+      : { kind: "notFound", reason: whyMissing(context, image, wanted) };
   }
-  if (!asking.isSigned && isPrivateKey(listed.key)) return { kind: "notFound" };
+  if (!context.isSigned && isPrivateKey(listed.key)) return { kind: "notFound" };
   // A hashed name stands for one content, and nothing else may be served under it.
   if (spec.namer !== "stable" && !wanted.isFallback && listed.key !== wanted.key) return { kind: "notFound" };
   const file = await server.renditions.open(listed.key);
   if (file) return answerWith(file, listed.format);
-  return isLost || status === "detached" ? { kind: "notFound" } : find(asking, wanted, variant, true);
+  return isLost || status === "detached" ? { kind: "notFound" } : find(context, wanted, variant, true);
 }
 
 export async function serve(
@@ -169,14 +169,14 @@ export async function serve(
   const { catalog, ...wanted } = found;
   const { spec, name } = wanted;
   const reserveMs = invocation.remainingMs() / 2;
-  const asking = { server, catalog, invocation, isSigned, hasTime: () => invocation.remainingMs() > reserveMs };
+  const context = { server, catalog, invocation, isSigned, hasTime: () => invocation.remainingMs() > reserveMs };
 
-  const answer = await find(asking, wanted, name.width);
+  const answer = await find(context, wanted, name.width);
   if (answer !== "noImage") return answer;
   if (spec.fallback === undefined) return { kind: "notFound" };
 
   const format = namesFormats(spec) || accepts ? name.format : guessDefaultFormat(spec.fallback);
   const standIn = { ...wanted, name: { ...name, source: spec.fallback, format }, isFallback: true };
-  const fallback = await find(asking, standIn, name.width);
+  const fallback = await find(context, standIn, name.width);
   return fallback === "noImage" ? { kind: "notFound" } : fallback;
 }

@@ -23,7 +23,7 @@ export interface Wanted {
 
 type Reader = PipelineReader & { recentSpecs: RecentSpecs; signingSecret(): Promise<string> };
 
-const MOST_NAMESAKES = 10;
+const MAX_KEYS_WITH_SAME_STEM = 10;
 
 /** Nothing is read for a folder that can't be a spec's, or whose signature is wrong. */
 async function specOf(reader: Reader, { spec: id, source }: RenditionName) {
@@ -41,7 +41,7 @@ async function sourceOfHashed({ uploads, images }: Reader, key: string, middle: 
   const stem = /^(.+)[./][\da-f]{24}$/s.exec(middle)?.[1];
   if (stem === undefined || !fitsInKey(key)) return undefined;
   const { keys } = await uploads.list(`${stem}.`);
-  for (const source of [...keys.filter((one) => stemOf(one) === stem).slice(0, MOST_NAMESAKES), stem]) {
+  for (const source of [...keys.filter((one) => stemOf(one) === stem).slice(0, MAX_KEYS_WITH_SAME_STEM), stem]) {
     if ((await images.find(source))?.record.renditions.some((rendition) => rendition.key === key)) return source;
   }
   return undefined;

@@ -31,13 +31,13 @@ export function assetsFor(
 
 /** The ETags of the assets that each engine has decoded whole, so that a watermark is checked once and not for each image. */
 const sound = new WeakMap<Engine, Set<string>>();
-const MOST_REMEMBERED = 1000;
+const MAX_REMEMBERED = 1000;
 
 async function check(engine: Engine, { etag }: Upload, bytes: Uint8Array): Promise<void> {
   const known = sound.get(engine) ?? new Set();
   if (known.has(etag)) return;
   await (await engine.open(bytes)).render([]);
-  sound.set(engine, known.size < MOST_REMEMBERED ? known.add(etag) : new Set());
+  sound.set(engine, known.size < MAX_REMEMBERED ? known.add(etag) : new Set());
 }
 
 /** The bytes of each asset by key, and those that turn out not to be pictures. */

@@ -10,10 +10,18 @@ import { type Claim, STATUS_OF } from "../../storage/ledger.ts";
 import type { Request } from "../messages.ts";
 import type { Conclusion } from "../record/conclusion.ts";
 import { type KeptFiles, keepOnly, surplusOf } from "../record/files.ts";
-import { describes, isIn, isMaster, noteClaim, noteUpload, owesRemovalNews, whyUnreadable } from "../record/state.ts";
-import { expectsEvent, isOwn, newClaimOf, newEventIn } from "./decide/arrival.ts";
+import {
+  describes,
+  hasUnsentRemovalEvent,
+  isIn,
+  isMaster,
+  noteClaim,
+  noteUpload,
+  whyUnreadable,
+} from "../record/state.ts";
+import { expectsEvent, mayApplyRules, newClaimOf, newEventIn } from "./decide/arrival.ts";
 import { type Relocation, relocationsOf } from "./decide/placement.ts";
-import { type Plan, planFiles } from "./decide/plan.ts";
+import { type FilePlan, planFiles } from "./decide/plan.ts";
 import { type Removal, removalOf } from "./decide/removal.ts";
 import { mayBeSameBytes } from "./identity.ts";
 import type { View } from "./view.ts";
@@ -40,7 +48,7 @@ export type Action =
   | { type: "unpack" }
   | { type: "process"; drawing: Drawing }
   /** Decode the picture, and write the plan's targets, if any. */
-  | { type: "render"; plan: Plan }
+  | { type: "render"; plan: FilePlan }
   | { type: "moveStaged" }
   | Removal
   | { type: "deleteRenditions"; keep: KeptFiles; specs: readonly string[] }
@@ -54,7 +62,7 @@ export function decide(view: View): Action[] {
   const thenFrom = (next: ImageState) => decide({ ...view, image: next });
 
   if (presence === "erasing") return [{ type: "erase" }];
-  if (owesRemovalNews(image, upload)) return [{ type: "announceRemoval" }];
+  if (hasUnsentRemovalEvent(image, upload)) return [{ type: "announceRemoval" }];
   if (!describes(image, upload) && mayBeSameBytes(view)) return [{ type: "compare" }];
   if (!describes(image, upload) || presence !== "stored") {
     return [{ type: "noteUpload" }, ...thenFrom(noteUpload(image, upload))];
@@ -69,7 +77,7 @@ export function decide(view: View): Action[] {
     relocations.length > 0 && { type: "relocate", keep: plan.keep, relocations },
     ...intakeOf(view),
     needsRendering(view, plan) && { type: "render", plan },
-    isOwn(view) && isStaged(upload.key) && isIn(image, "accepted") && { type: "moveStaged" },
+    mayApplyRules(view) && isStaged(upload.key) && isIn(image, "accepted") && { type: "moveStaged" },
     removalOf(view),
     needsDeleting(view, plan) && { type: "deleteRenditions", keep: plan.keep, specs: plan.dropped },
     needsListing(image) && { type: "listMasters" },
@@ -97,7 +105,7 @@ function intakeOf(view: View): Action[] {
   const { key, etag } = upload;
   const unpack: Action = caller === "uploads" ? { type: "unpack" } : { type: "forward", request: { key } };
 
-  if (isOwn(view)) {
+  if (mayApplyRules(view)) {
     const actions: Action[] = [{ type: "judge" }];
     if (isIn(image, "fetching")) actions.push({ type: "fetch" });
     if (isIn(image, "unpacking")) actions.push(unpack);
@@ -120,7 +128,11 @@ function intakeOf(view: View): Action[] {
 export function mustAwaitEvent(view: View): boolean {
   const { image, upload, policy } = view;
   const { verdict, master, claim } = image.ledger;
-  if (isOwn(view) || !expectsEvent(view) || !(policy.process || isStaged(upload.key) || isIn(image, "awaitingEvent")))
+  if (
+    mayApplyRules(view) ||
+    !expectsEvent(view) ||
+    !(policy.process || isStaged(upload.key) || isIn(image, "awaitingEvent"))
+  )
     return false;
   // With no verdict, a pending master may be this very upload.
   if (!verdict) return master === undefined;
@@ -139,20 +151,20 @@ function isOpenToJudging({ image, upload, catalog, caller }: View): boolean {
   return !verdict || verdict.state === "awaitingEvent";
 }
 
-function needsRendering(view: View, { targets }: Plan): boolean {
+function needsRendering(view: View, { targets }: FilePlan): boolean {
   const { image, upload, caller } = view;
   const mayRead = caller !== "cdn" || whyUnreadable(image, upload) === undefined;
-  const isStagedForOthers = isStaged(upload.key) && !isOwn(view);
+  const isStagedForOthers = isStaged(upload.key) && !mayApplyRules(view);
   return (targets.length > 0 || isIn(image, "passed")) && mayRead && !mustAwaitEvent(view) && !isStagedForOthers;
 }
 
-const needsDeleting = ({ image }: View, { keep, dropped }: Plan) =>
+const needsDeleting = ({ image }: View, { keep, dropped }: FilePlan) =>
   dropped.length > 0 || image.ledger.noted.length > 0 || surplusOf(keepOnly(image, keep)).length > 0;
 
 export const needsListing = ({ ledger }: ImageState): boolean =>
   ledger.master?.state === "stored" || ledger.formerMasters !== undefined;
 
-function conclusionOf({ image: { record, ledger }, upload }: View, plan: Plan): Conclusion {
+function conclusionOf({ image: { record, ledger }, upload }: View, plan: FilePlan): Conclusion {
   const { verdict, pictureWarnings = [] } = ledger;
   const status = verdict ? STATUS_OF[verdict.state] : "processing";
   const isIncomplete = isStaged(upload.key) || (plan.leavesWork && record.status !== "ready");

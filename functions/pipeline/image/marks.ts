@@ -14,10 +14,10 @@ export const KEEPS_TARGET_MARK = "renditor-keep-target";
 /** The marks that describe one write, and that a copy under another name must not inherit. */
 export const isOwnMark = (name: string): boolean => name.startsWith("renditor-") && name !== MASTER_MARK;
 
-const MOST_METADATA_BYTES = 2048;
+const MAX_METADATA_BYTES = 2048;
 
 export const fitsInMetadata = (metadata: Metadata): boolean =>
-  Buffer.byteLength(Object.entries(metadata).flat().join("")) <= MOST_METADATA_BYTES;
+  Buffer.byteLength(Object.entries(metadata).flat().join("")) <= MAX_METADATA_BYTES;
 
 export const hasMasterMark = ({ metadata }: Upload, sha256: string): boolean =>
   metadata[MASTER_MARK] === sha256.slice(0, 32);

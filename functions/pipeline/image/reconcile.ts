@@ -7,7 +7,7 @@ import { UploadChanged } from "../../storage/uploads.ts";
 import type { Request } from "../messages.ts";
 import { allOf } from "../parallel.ts";
 import type { Invocation, Pipeline } from "../pipeline.ts";
-import { NotNow } from "../record/faults.ts";
+import { RetryLater } from "../record/faults.ts";
 import { keysOf, noteKeys } from "../record/files.ts";
 import { type Lease, withLease } from "../record/lease.ts";
 import { isLater } from "./decide/arrival.ts";
@@ -20,7 +20,7 @@ import { openSource } from "./steps/source.ts";
 import { carryOut } from "./steps.ts";
 import { viewOf } from "./view.ts";
 
-const MOST_LOOKS = 5;
+const MAX_LOOKS = 5;
 
 const SMALL_UPLOAD_BYTES = 12 * MB;
 
@@ -52,7 +52,7 @@ async function lookWithoutUpload(
 }
 
 /** Says whether the image is in step. It isn't when an action has just replaced or removed the original. */
-async function look(
+async function reconcileOnce(
   pipeline: Pipeline,
   lease: Lease,
   request: Request,
@@ -90,18 +90,18 @@ async function look(
   return true;
 }
 
-/** Reads a key's source, the specs and its record, and makes its renditions match. May throw `NotNow`. */
+/** Reads a key's source, the specs and its record, and makes its renditions match. May throw `RetryLater`. */
 export function reconcile(pipeline: Pipeline, request: Request, invocation: Invocation): Promise<ImageState> {
   return withLease(pipeline, request.key, invocation, {
     async work(lease) {
-      for (let looks = 0; looks < MOST_LOOKS; looks++) {
+      for (let looks = 0; looks < MAX_LOOKS; looks++) {
         try {
-          if (await look(pipeline, lease, request, invocation, looks === 0)) return;
+          if (await reconcileOnce(pipeline, lease, request, invocation, looks === 0)) return;
         } catch (error) {
           if (!(error instanceof UploadChanged)) throw error;
         }
       }
-      throw new NotNow("The upload keeps changing.");
+      throw new RetryLater("The upload keeps changing.");
     },
     giveUp: (lease, fault) => giveUp(pipeline, lease, fault),
   });

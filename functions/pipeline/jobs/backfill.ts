@@ -6,7 +6,7 @@ import { hasTimeForAnImage } from "../image/steps/work.ts";
 import type { BatchMessage, PageMessage, Request } from "../messages.ts";
 import { inParallel } from "../parallel.ts";
 import type { Invocation, JobBoard, Pipeline } from "../pipeline.ts";
-import { NotNow } from "../record/faults.ts";
+import { RetryLater } from "../record/faults.ts";
 import { inspect } from "./drift.ts";
 import { pageAt } from "./listings.ts";
 
@@ -14,10 +14,10 @@ export type Backfiller = Pipeline & JobBoard;
 
 const BATCH_KEYS = 20;
 /** Listing outruns rendering, and stops while this many batches are open. So a run that is superseded wastes little. */
-const MOST_OPEN_TICKETS = 400;
+const MAX_OPEN_TICKETS = 400;
 const WAIT_SECONDS = 5;
 /** Tickets of dead letters never close, so the wait has an end. */
-const MOST_WAITS = 720;
+const MAX_WAITS = 720;
 
 /** A page that is listed again may differ, so its batches take the tickets that are open, whatever their counts. */
 function ticketsFor(job: Job, page: number, batches: readonly string[][]): string[] {
@@ -31,7 +31,7 @@ export async function walkPage(backfiller: Backfiller, message: PageMessage): Pr
   const job = await jobs.find(id);
   // A later run has taken over, or this is a repeat of a page whose successor is under way.
   if (job?.run !== run || job.pages > page + 1) return;
-  if (job.tickets.length > MOST_OPEN_TICKETS && waits < MOST_WAITS) {
+  if (job.tickets.length > MAX_OPEN_TICKETS && waits < MAX_WAITS) {
     return backfillQueue.send({ ...message, waits: waits + 1 }, WAIT_SECONDS);
   }
 
@@ -78,7 +78,7 @@ export async function workBatch(
       if (isRepeat || !hasTimeForAnImage(invocation)) setAside.push(request);
       else await reconcile(backfiller, request, invocation);
     } catch (error) {
-      const mustWait = error instanceof NotNow;
+      const mustWait = error instanceof RetryLater;
       if (!mustWait) observer.warn("An image is set aside to be tried alone", { job, key: request.key, error });
       setAside.push(mustWait ? error.amend(request) : request);
     }

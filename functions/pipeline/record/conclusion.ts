@@ -31,8 +31,8 @@ const METRICS: Partial<Record<ImageStatus, MetricName>> = {
 };
 
 // An item holds 400 KB, and 200 renditions with the longest keys take most of that.
-export const MOST_ERRORS = 100;
-const MOST_WARNINGS = 50;
+export const MAX_ERRORS = 100;
+const MAX_WARNINGS = 50;
 const LONGEST_MESSAGE = 600;
 
 export const clip = (text: string): string => text.slice(0, LONGEST_MESSAGE).toWellFormed();
@@ -41,8 +41,8 @@ export const recordWith = ({ record }: ImageState, { status, errors, warnings, u
   ...record,
   status,
   metadata: upload ? userMetadataOf(upload) : record.metadata,
-  errors: errors.slice(0, MOST_ERRORS).map((error) => ({ ...error, message: clip(error.message) })),
-  warnings: [...new Set(warnings)].slice(0, MOST_WARNINGS).map(clip),
+  errors: errors.slice(0, MAX_ERRORS).map((error) => ({ ...error, message: clip(error.message) })),
+  warnings: [...new Set(warnings)].slice(0, MAX_WARNINGS).map(clip),
 });
 
 /** Format version 1 kept neither a hash nor metadata, and it is no change when such a record gains its metadata. */

@@ -2,8 +2,8 @@
 import type { Request } from "../messages.ts";
 
 /** Nothing is wrong, but the request must be made again later. */
-export class NotNow extends Error {
-  override name = "NotNow";
+export class RetryLater extends Error {
+  override name = "RetryLater";
   readonly #amendments: Partial<Request>;
 
   constructor(message: string, amendments: Partial<Request> = {}) {

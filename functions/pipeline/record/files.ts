@@ -29,7 +29,7 @@ export const keysOf = ({ record, ledger }: ImageState): string[] =>
   );
 
 /** The listed renditions that the ledger says are of this upload. */
-export function vouchedFor({ record, ledger: { files, wholeSpecs = [] } }: ImageState): Rendition[] {
+export function currentRenditions({ record, ledger: { files, wholeSpecs = [] } }: ImageState): Rendition[] {
   const vouching = files.filter(({ state, replaces }) => state === "written" || replaces);
   return record.renditions.filter((rendition) => {
     const ref = refOf(rendition);
@@ -39,7 +39,7 @@ export function vouchedFor({ record, ledger: { files, wholeSpecs = [] } }: Image
 
 /** The keys to delete: all that the ledger doesn't vouch for. */
 export function surplusOf(image: ImageState): string[] {
-  const kept = new Set(vouchedFor(image).map(({ key }) => key));
+  const kept = new Set(currentRenditions(image).map(({ key }) => key));
   return keysOf(image).filter((key) => !kept.has(key));
 }
 
@@ -54,7 +54,11 @@ const withNews = ({ news }: Ledger, isEvent: boolean, purge: readonly string[]) 
 });
 
 export const noteSurplusDeleted = (image: ImageState): ImageState =>
-  edit(image, { noted: [], ...withNews(image.ledger, false, surplusOf(image)) }, { renditions: vouchedFor(image) });
+  edit(
+    image,
+    { noted: [], ...withNews(image.ledger, false, surplusOf(image)) },
+    { renditions: currentRenditions(image) },
+  );
 
 const replacing = (files: readonly FileEntry[], entries: readonly FileEntry[]) => [
   ...files.filter((file) => !entries.some((entry) => isSameFile(entry, file))),
@@ -63,7 +67,7 @@ const replacing = (files: readonly FileEntry[], entries: readonly FileEntry[]) =
 
 /** Saved before the files are written, so that a worker that follows a crash trusts none and knows all their keys. */
 export function beginWriting(image: ImageState, entries: readonly FileEntry[], keys: readonly string[]): ImageState {
-  const listed = vouchedFor(image).map(refOf);
+  const listed = currentRenditions(image).map(refOf);
   const marked = entries.map((entry) => ({
     ...entry,
     replaces: listed.some((ref) => isSameFile(ref, entry)) || undefined,

@@ -7,7 +7,7 @@ import { randomUUID } from "node:crypto";
 import type { ImageState } from "../../storage/image-state.ts";
 import type { FileRef } from "../../storage/ledger.ts";
 import type { Invocation, Writer } from "../pipeline.ts";
-import { describeFault, NotNow, STOPPED } from "./faults.ts";
+import { describeFault, RetryLater, STOPPED } from "./faults.ts";
 import { endDrawingAlone, keysOf, noteDeath, wasDrawing } from "./files.ts";
 import { emptyOutbox } from "./outbox.ts";
 import { noteFault } from "./state.ts";
@@ -34,7 +34,7 @@ async function takeLease(writer: Writer, key: string, invocation: Invocation) {
   const { images, now } = writer;
   const held = { owner: randomUUID(), until: now() + invocation.remainingMs() + GRACE_MS };
   const found = await images.acquire(key, held, now(), invocation.viewer?.hasRecord);
-  if (!found) throw new NotNow("Another worker has the image.");
+  if (!found) throw new RetryLater("Another worker has the image.");
   const { lease: earlier, requested: _, ...state } = found;
   const lastWorkerDied = earlier !== undefined && earlier.owner !== held.owner;
   const touched = new Set<string>();
@@ -44,7 +44,7 @@ async function takeLease(writer: Writer, key: string, invocation: Invocation) {
     const requested = await images.save({ ...image, lease: keepsLease ? held : undefined }, held.owner);
     if (requested) return requested;
     // Lambda never lets a worker outlive its lease. Were one to, what it wrote late is found and mended this way.
-    throw new NotNow("The image's lease was lost.", { verify: true, strays: [...touched] });
+    throw new RetryLater("The image's lease was lost.", { verify: true, strays: [...touched] });
   }
 
   const image = lastWorkerDied ? noteDeath(state) : state;
@@ -74,7 +74,7 @@ async function takeLease(writer: Writer, key: string, invocation: Invocation) {
 }
 
 /**
- * Runs `work` on an image's record, then commits and announces what it leaves there. Throws `NotNow` if it is held.
+ * Runs `work` on an image's record, then commits and announces what it leaves there. Throws `RetryLater` if it is held.
  * `giveUp` is run instead when the message's deliveries have run out.
  */
 export async function withLease(
@@ -91,7 +91,7 @@ export async function withLease(
     if (invocation.isLastDelivery) {
       throw earlierFault
         ? new Error(earlierFault)
-        : new NotNow("Its deliveries were used up through no fault of its own.");
+        : new RetryLater("Its deliveries were used up through no fault of its own.");
     }
     lease.image = noteFault(lease.image, undefined);
     await work(lease);
@@ -99,7 +99,7 @@ export async function withLease(
   } catch (error) {
     lease.image = endDrawingAlone(lease.saved);
     // With an outbox, the work is done and only its announcement is owed.
-    const fault = error instanceof NotNow || lease.image.ledger.outbox ? undefined : describeFault(error);
+    const fault = error instanceof RetryLater || lease.image.ledger.outbox ? undefined : describeFault(error);
     try {
       if (fault && invocation.isLastDelivery) await giveUp(lease, fault).then(lease.announce);
       else if (fault) lease.image = noteFault(lease.image, fault);

@@ -42,7 +42,7 @@ export const outlivesSource = ({ ledger }: ImageState): boolean =>
   ["removed", "detached", "detachedInDoubt"].includes(ledger.presence);
 
 /** Whether another upload has come before anyone was told why the last was removed. */
-export const owesRemovalNews = (image: ImageState, upload: Upload): boolean =>
+export const hasUnsentRemovalEvent = (image: ImageState, upload: Upload): boolean =>
   image.ledger.presence === "removing" && !isIn(image, "accepted") && !describes(image, upload);
 
 /** The ETag that fingerprints are made from: the first that these bytes had here. */
@@ -200,7 +200,7 @@ export const detach = (image: ImageState, isInDoubt: boolean): ImageState =>
 export const beginErasure = (image: ImageState): ImageState =>
   edit(image, { presence: "erasing", files: [], wholeSpecs: [], ...withoutMaster(image.ledger) });
 
-const MOST_UNREADABLE = 20;
+const MAX_UNREADABLE = 20;
 
 const versionOf = ({ etag, storage = "" }: Upload) => `${etag} ${storage}`;
 
@@ -212,7 +212,7 @@ export const whyUnreadable = ({ ledger }: ImageState, upload: Upload): string | 
 export function noteUnreadable(image: ImageState, upload: Upload, reason?: string): ImageState {
   const others = (image.ledger.unreadable ?? []).filter(({ key }) => key !== upload.key);
   const all = reason === undefined ? others : [...others, { key: upload.key, version: versionOf(upload), reason }];
-  return edit(image, { unreadable: all.length > 0 ? all.slice(-MOST_UNREADABLE) : undefined });
+  return edit(image, { unreadable: all.length > 0 ? all.slice(-MAX_UNREADABLE) : undefined });
 }
 
 export const noteFault = (image: ImageState, lastFault: string | undefined): ImageState => edit(image, { lastFault });

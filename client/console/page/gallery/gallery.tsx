@@ -8,9 +8,9 @@ import { useShortcuts } from "../shortcuts.ts";
 import { count, folderOf } from "../words.ts";
 import { DeleteImages } from "./delete-images.tsx";
 import { Filters } from "./filters.tsx";
+import { galleryPosition } from "./gallery-position.ts";
 import { focusedKey, Grid } from "./grid.tsx";
 import { type Filter, usePage } from "./paging.ts";
-import { trail } from "./trail.ts";
 
 function Nothing({ filter: { prefix, status }, onUpload }: { filter: Filter; onUpload(): void }) {
   if (!prefix && !status) {
@@ -60,11 +60,11 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
 
   const here = linkTo("images", filter);
   const next = page.next && linkTo("images", { ...filter, cursor: page.next });
-  const previous = cursor && (trail.previous.get(here) ?? linkTo("images", { ...filter, cursor: undefined }));
+  const previous = cursor && (galleryPosition.previous.get(here) ?? linkTo("images", { ...filter, cursor: undefined }));
   useLayoutEffect(() => setTicked([]), [here]);
   useLayoutEffect(() => {
-    Object.assign(trail, { link: here, keys });
-    if (next) trail.previous.set(next, here);
+    Object.assign(galleryPosition, { link: here, keys });
+    if (next) galleryPosition.previous.set(next, here);
   });
 
   function askToDelete() {
@@ -93,7 +93,7 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
         <nav class="pager" aria-label="Pages">
           {previous && (
             <a class="button" href={previous}>
-              <Icon name="left" /> {trail.previous.has(here) ? "Previous" : "First page"}
+              <Icon name="left" /> {galleryPosition.previous.has(here) ? "Previous" : "First page"}
             </a>
           )}
           <p>

@@ -6,7 +6,7 @@ import { linkTo } from "../route.ts";
 import { mayHavePicture, pictureUrl } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { describeBytes, folderOf, nameOf, sides } from "../words.ts";
-import { trail } from "./trail.ts";
+import { galleryPosition } from "./gallery-position.ts";
 
 export const focusedKey = () => document.activeElement?.closest<HTMLElement>("[data-key]")?.dataset.key;
 
@@ -53,9 +53,9 @@ export function Grid({ images, folder, selected, onSelect }: GridProps) {
   });
 
   useLayoutEffect(() => {
-    if (keys.length === 0 || trail.opened === undefined) return;
-    focus(keys.indexOf(trail.opened));
-    trail.opened = undefined;
+    if (keys.length === 0 || galleryPosition.opened === undefined) return;
+    focus(keys.indexOf(galleryPosition.opened));
+    galleryPosition.opened = undefined;
   });
 
   return (

@@ -10,9 +10,9 @@ import { call, mayHavePicture, pictureUrl } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { describeBytes, folderOf, labelOf, nameOf, sides } from "../words.ts";
 import { DeleteImages } from "./delete-images.tsx";
+import { galleryPosition } from "./gallery-position.ts";
 import { RenameImage } from "./rename-image.tsx";
 import { Renditions } from "./renditions.tsx";
-import { trail } from "./trail.ts";
 
 const HEADLINES: Record<ImageStatus, string> = {
   processing: "This image is being processed",
@@ -104,15 +104,15 @@ export function ImagePage({ imageKey: key }: { imageKey: string }) {
   const [isDeleting, setDeleting] = useState(false);
   const [isRenaming, setRenaming] = useState(false);
   const record = detail.value?.record;
-  const at = trail.keys.indexOf(key);
-  const [before, after] = at < 0 ? [] : [trail.keys[at - 1], trail.keys[at + 1]];
+  const at = galleryPosition.keys.indexOf(key);
+  const [before, after] = at < 0 ? [] : [galleryPosition.keys[at - 1], galleryPosition.keys[at + 1]];
   const open = (other?: string) => other && go(linkTo("image", { key: other }), { replace: true });
 
   useLayoutEffect(() => {
-    trail.opened = key;
+    galleryPosition.opened = key;
   }, [key]);
   useShortcuts({
-    Escape: () => go(trail.link),
+    Escape: () => go(galleryPosition.link),
     ArrowLeft: () => open(before),
     ArrowRight: () => open(after),
     Delete: () => setDeleting(record !== undefined),
@@ -123,7 +123,7 @@ export function ImagePage({ imageKey: key }: { imageKey: string }) {
   return (
     <>
       <header class="heading">
-        <a class="button quiet square" href={trail.link} aria-label="Back to the images">
+        <a class="button quiet square" href={galleryPosition.link} aria-label="Back to the images">
           <Icon name="left" />
         </a>
         <h1>
@@ -187,7 +187,9 @@ export function ImagePage({ imageKey: key }: { imageKey: string }) {
         </div>
       )}
       {isRenaming && <RenameImage from={key} onClose={() => setRenaming(false)} onRenamed={open} />}
-      {isDeleting && <DeleteImages keys={[key]} onClose={() => setDeleting(false)} onDeleted={() => go(trail.link)} />}
+      {isDeleting && (
+        <DeleteImages keys={[key]} onClose={() => setDeleting(false)} onDeleted={() => go(galleryPosition.link)} />
+      )}
     </>
   );
 }

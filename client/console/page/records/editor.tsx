@@ -7,8 +7,8 @@ import { go, linkTo, type Route } from "../route.ts";
 import { call } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { folderOf } from "../words.ts";
-import { desk } from "./desk.ts";
 import { type Form, mapOf, valueAt, withValue } from "./draft.ts";
+import { editorMemory } from "./editor-memory.ts";
 import { Identity } from "./identity.tsx";
 import { JsonForm } from "./json-form.tsx";
 import { PreviewPanel } from "./preview.tsx";
@@ -42,7 +42,7 @@ function Editor({
   const place = linkTo(kind, { id: stored?.id });
   const original = stored?.entry ?? startingEntry(kind, query.sample);
   const [{ entry, revision }, setDraft] = useState(
-    desk.drafts.get(place) ?? { entry: original, revision: stored?.revision },
+    editorMemory.drafts.get(place) ?? { entry: original, revision: stored?.revision },
   );
   const [view, setView] = useState<"form" | "json" | "broken json">("form");
   const [step, setStep] = useState<"save" | "delete">();
@@ -63,8 +63,8 @@ function Editor({
 
   function change(next: Entry) {
     setDraft({ entry: next, revision });
-    if (JSON.stringify(next) === JSON.stringify(original)) desk.drafts.delete(place);
-    else desk.drafts.set(place, { entry: next, revision });
+    if (JSON.stringify(next) === JSON.stringify(original)) editorMemory.drafts.delete(place);
+    else editorMemory.drafts.set(place, { entry: next, revision });
   }
   const form: Form = {
     issues,
@@ -81,12 +81,12 @@ function Editor({
     document.querySelector(".issue")?.scrollIntoView({ block: "center" });
   }
   function finish(saved: Saved) {
-    desk.drafts.delete(place);
-    desk.saved = saved;
+    editorMemory.drafts.delete(place);
+    editorMemory.saved = saved;
     go(linkTo(`${kind}s`));
   }
   function discard() {
-    desk.drafts.delete(place);
+    editorMemory.drafts.delete(place);
     onDiscard();
   }
   useShortcuts({ "Mod+s": askToSave, Escape: () => go(linkTo(`${kind}s`)) });
@@ -99,7 +99,7 @@ function Editor({
         </a>
         <h1>{stored?.id ?? `New ${kind}`}</h1>
         <div class="actions">
-          {desk.drafts.has(place) && (
+          {editorMemory.drafts.has(place) && (
             <button type="button" class="quiet" onClick={discard}>
               Discard changes
             </button>

@@ -8,8 +8,8 @@ import { call } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { capital } from "../words.ts";
 import { Backfills } from "./backfills.tsx";
-import { desk } from "./desk.ts";
 import { valueAt } from "./draft.ts";
+import { editorMemory } from "./editor-memory.ts";
 
 const PURPOSES = {
   spec: "A spec describes a rendition, such as a thumbnail. It is made for every image under the spec's source, old and new.",
@@ -28,7 +28,7 @@ function Row({ record }: { record: StoredRecord }) {
             {id} {problem && <span class="badge bad">invalid</span>}{" "}
             {!problem && warnings.length > 0 && <span class="badge warn">warning</span>}{" "}
             {managedBy && <span class="badge">from the stack</span>}{" "}
-            {desk.drafts.has(link) && <span class="badge warn">unsaved changes</span>}
+            {editorMemory.drafts.has(link) && <span class="badge warn">unsaved changes</span>}
           </h2>
           {typeof description === "string" && <p class="faint">{description}</p>}
         </div>
@@ -45,9 +45,9 @@ function Row({ record }: { record: StoredRecord }) {
 export function RecordList({ kind }: { kind: Kind }) {
   const loaded = useLoaded((signal) => call("records", {}, signal), []);
   const records = loaded.value?.filter((record) => record.kind === kind);
-  const [saved] = useState(desk.saved);
+  const [saved] = useState(editorMemory.saved);
   useEffect(() => {
-    desk.saved = undefined;
+    editorMemory.saved = undefined;
   }, []);
 
   function move(by: number) {

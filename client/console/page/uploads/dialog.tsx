@@ -2,7 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import { Dialog } from "../parts/dialog.tsx";
 import { Icon } from "../parts/icon.tsx";
 import { useDrops } from "./drop-zone.tsx";
-import { type Parcel, parcelsOfFiles } from "./parcels.ts";
+import { type PickedFile, pickedFrom } from "./picked-files.ts";
 import type { Uploads } from "./queue.ts";
 
 const asFolder = (typed: string) => typed.trim().replace(/^\/+/, "").replace(/[^/]$/, "$&/");
@@ -14,8 +14,8 @@ export function UploadDialog(props: { folder: string; uploads: Uploads; onClose(
   const [template, setTemplate] = useState("");
   const [url, setUrl] = useState("");
   const picker = useRef<HTMLInputElement>(null);
-  function start(parcels: Parcel[]) {
-    props.uploads.add(parcels, asFolder(folder), { replace, staged, template: template.trim() });
+  function start(picked: PickedFile[]) {
+    props.uploads.add(picked, asFolder(folder), { replace, staged, template: template.trim() });
     props.onClose();
   }
   const isDragging = useDrops(start);
@@ -63,7 +63,7 @@ export function UploadDialog(props: { folder: string; uploads: Uploads; onClose(
         type="file"
         multiple
         hidden
-        onChange={(event) => start(parcelsOfFiles(event.currentTarget.files ?? []))}
+        onChange={(event) => start(pickedFrom(event.currentTarget.files ?? []))}
       />
       <form
         class="row by-url"

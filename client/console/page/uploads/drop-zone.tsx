@@ -1,9 +1,9 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Icon } from "../parts/icon.tsx";
-import { mayHoldParcels, type Parcel, parcelsOf } from "./parcels.ts";
+import { droppedFiles, mayHoldFiles, type PickedFile } from "./picked-files.ts";
 
 /** Takes what is dropped anywhere on the page. Says whether something is being dragged over it. */
-export function useDrops(onDrop: (parcels: Parcel[]) => void): boolean {
+export function useDrops(onDrop: (picked: PickedFile[]) => void): boolean {
   const [depth, setDepth] = useState(0);
   const isFromThisPage = useRef(false);
 
@@ -14,13 +14,13 @@ export function useDrops(onDrop: (parcels: Parcel[]) => void): boolean {
       addEventListener(
         type,
         (event) => {
-          if (isFromThisPage.current || !mayHoldParcels(event.dataTransfer)) return;
+          if (isFromThisPage.current || !mayHoldFiles(event.dataTransfer)) return;
           event.preventDefault();
           act(event.dataTransfer);
         },
         { signal },
       );
-    const take = (data: DataTransfer) => parcelsOf(data).then((parcels) => parcels.length > 0 && onDrop(parcels));
+    const take = (data: DataTransfer) => droppedFiles(data).then((picked) => picked.length > 0 && onDrop(picked));
 
     for (const type of ["dragstart", "dragend"]) {
       addEventListener(type, () => Object.assign(isFromThisPage, { current: type === "dragstart" }), { signal });
@@ -39,7 +39,7 @@ export function useDrops(onDrop: (parcels: Parcel[]) => void): boolean {
   return depth > 0;
 }
 
-export function DropZone({ folder, onDrop }: { folder: string; onDrop(parcels: Parcel[]): void }) {
+export function DropZone({ folder, onDrop }: { folder: string; onDrop(picked: PickedFile[]): void }) {
   if (!useDrops(onDrop)) return null;
   return (
     <div class="drop-zone">

@@ -1,9 +1,9 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { type ImageRecord, PAGE_SIZE, type Receipt, type UploadChoices } from "../../api.ts";
 import { call, messageOf, uploadFile } from "../server.ts";
-import type { Parcel } from "./parcels.ts";
+import type { PickedFile } from "./picked-files.ts";
 
-export interface Upload extends Parcel {
+export interface Upload extends PickedFile {
   id: number;
   folder: string;
   choices: UploadChoices;
@@ -78,14 +78,14 @@ export function useUploads() {
     /** Rises whenever verdicts come in. */
     arrivals,
     pollError,
-    add(parcels: Parcel[], folder: string, choices: UploadChoices) {
-      const added = parcels.map(
-        (parcel): Upload => ({
-          ...parcel,
+    add(picked: PickedFile[], folder: string, choices: UploadChoices) {
+      const added = picked.map(
+        (one): Upload => ({
+          ...one,
           id: ++lastId.current,
           folder,
           choices,
-          stage: parcel.error ? "settled" : "queued",
+          stage: one.error ? "settled" : "queued",
         }),
       );
       setList((all) => [...all, ...added]);

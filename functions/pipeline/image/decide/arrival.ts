@@ -78,6 +78,6 @@ export function newClaimOf(view: View): Claim | undefined {
 }
 
 /** Whether the request has the upload judged afresh, and then fetched, unpacked or processed as the rules ask. */
-export const isOwn = (view: View): boolean => !isMaster(view.image) && (claimOf(view)?.as ?? "edit") !== "edit";
+export const mayApplyRules = (view: View): boolean => !isMaster(view.image) && (claimOf(view)?.as ?? "edit") !== "edit";
 
 export const isRevalidation = (view: View): boolean => claimOf(view)?.id === REVALIDATION;

@@ -7,7 +7,7 @@ import type { Rendition } from "../../../specs/image-record.ts";
 import { fitsInKey, renditionKey, variantOf } from "../../../specs/naming.ts";
 import { oneOffSpec } from "../../../specs/one-off.ts";
 import type { ImageState } from "../../../storage/image-state.ts";
-import { vouchedFor } from "../../record/files.ts";
+import { currentRenditions } from "../../record/files.ts";
 
 export interface Relocation {
   readonly rendition: Rendition;
@@ -29,7 +29,7 @@ function privateKeyOf({ spec, key, format }: Rendition): string {
 
 /** Files are moved and not rendered again, since their source may be gone or archived, or their spec invalid. */
 export function relocationsOf(image: ImageState, catalog: Catalog, readCatalog: CatalogReader): Relocation[] {
-  return vouchedFor(image).flatMap((rendition): Relocation | [] => {
+  return currentRenditions(image).flatMap((rendition): Relocation | [] => {
     const { spec: id, key } = rendition;
     const access = accessOf(catalog, id, image.record.id);
     if (access === "private" && !isPrivateKey(key)) return { rendition, to: privateKeyOf(rendition) };

@@ -1,5 +1,5 @@
 /** Which files an accepted image calls for, and which of them it has. It is pure, and a part of `decide`. */
-import { fingerprint, lookOf } from "../../../specs/fingerprints.ts";
+import { fingerprint, formatFingerprintOf } from "../../../specs/fingerprints.ts";
 import type { ImageError, ImageFacts } from "../../../specs/image-record.ts";
 import { isOneOff, oneOffSpec } from "../../../specs/one-off.ts";
 import { type Recipe, recipeOf } from "../../../specs/recipe.ts";
@@ -26,7 +26,7 @@ export interface Target {
   readonly files: readonly FileEntry[];
 }
 
-export interface Plan {
+export interface FilePlan {
   readonly targets: readonly Target[];
   /** The entries that stay: up to date, about to be replaced, or of a spec that can't be rendered now. */
   readonly keep: KeptFiles;
@@ -116,11 +116,12 @@ function planSpec(view: View, spec: Spec, facts: ImageFacts, room: number): Part
   const due: FileEntry[] = [];
   let leavesWork = false;
   for (const { format } of recipe.outputs) {
-    const look = lookOf(format, spec, recipe, ...inputs);
+    const formatFingerprint = formatFingerprintOf(format, spec, recipe, ...inputs);
     for (const variant of [undefined, ...recipe.widths]) {
       const ref = { spec: spec.id, format, variant };
       const old = had.find((file) => isSameFile(ref, file));
-      const isSame = old?.look === look && (old.failure === undefined || old.fingerprint === current);
+      const isSame =
+        old?.formatFingerprint === formatFingerprint && (old.failure === undefined || old.fingerprint === current);
       if (old && isSame && !isUnfinished(old) && !isLost(old) && !isForced(old)) {
         kept.push(old);
         continue;
@@ -133,7 +134,13 @@ function planSpec(view: View, spec: Spec, facts: ImageFacts, room: number): Part
       else {
         // A file that is only being made again keeps its fingerprint, and so its hashed key.
         const named = old && isSame ? old.fingerprint : current;
-        due.push({ ...ref, state: isSuspect ? "suspect" : "writing", look, fingerprint: named, forcedBy: force });
+        due.push({
+          ...ref,
+          state: isSuspect ? "suspect" : "writing",
+          formatFingerprint,
+          fingerprint: named,
+          forcedBy: force,
+        });
       }
     }
   }
@@ -168,7 +175,7 @@ function planSpec(view: View, spec: Spec, facts: ImageFacts, room: number): Part
   };
 }
 
-export function planFiles(view: View): Plan {
+export function planFiles(view: View): FilePlan {
   const { image, upload, catalog } = view;
   const { facts } = image.ledger;
   const before = specsIn(image.ledger);

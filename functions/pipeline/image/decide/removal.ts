@@ -3,14 +3,14 @@ import { GB } from "../../../specs/limits.ts";
 import { isStaged } from "../../../specs/staging.ts";
 import type { Verdict } from "../../../storage/ledger.ts";
 import type { View } from "../view.ts";
-import { claimOf, isOwn } from "./arrival.ts";
+import { claimOf, mayApplyRules } from "./arrival.ts";
 
 export type Removal =
   { type: "removeOriginal"; how: "delete" | "quarantine" } | { type: "keepOriginal"; warning: string };
 
 const LARGEST_COPY_BYTES = 5 * GB;
 
-const WHY_SPARED: Record<NonNullable<Verdict["spared"]>, string> = {
+const KEEP_WARNINGS: Record<NonNullable<Verdict["keepReason"]>, string> = {
   archive: "The archive is kept, because it was not unpacked.",
   refusedEntry: "The archive is kept, because some of its entries were not unpacked.",
   hiddenPicture: "The archive is kept, because it holds a picture under a hidden name, which was not unpacked.",
@@ -20,25 +20,25 @@ const WHY_SPARED: Record<NonNullable<Verdict["spared"]>, string> = {
   unknownOrder: "The upload is kept, because it may be the newer one.",
 };
 
-function askedOf({ policy, upload }: View, { state, spared }: Verdict) {
+function askedOf({ policy, upload }: View, { state, keepReason }: Verdict) {
   if (state === "unpacked") return policy.unzip === "delete" ? "delete" : "keep";
   if (state !== "rejected") return "keep";
   // A staged upload never stays. One that must not be deleted goes to quarantine.
-  if (isStaged(upload.key)) return policy.onReject === "quarantine" || spared ? "quarantine" : "delete";
+  if (isStaged(upload.key)) return policy.onReject === "quarantine" || keepReason ? "quarantine" : "delete";
   return policy.onReject ?? "keep";
 }
 
 export function removalOf(view: View): Removal | undefined {
   const { image, upload } = view;
   const { verdict } = image.ledger;
-  const how = verdict && isOwn(view) ? askedOf(view, verdict) : "keep";
+  const how = verdict && mayApplyRules(view) ? askedOf(view, verdict) : "keep";
   if (!verdict || how === "keep") return undefined;
   const keep = (warning: string): Removal => ({ type: "keepOriginal", warning });
 
   if (claimOf(view)?.as === "copy")
     return keep("The upload is kept, because it may only have been copied onto itself.");
-  const mayQuarantine = how === "quarantine" && (verdict.spared === "ourLimit" || isStaged(upload.key));
-  if (verdict.spared && !mayQuarantine) return keep(WHY_SPARED[verdict.spared]);
+  const mayQuarantine = how === "quarantine" && (verdict.keepReason === "ourLimit" || isStaged(upload.key));
+  if (verdict.keepReason && !mayQuarantine) return keep(KEEP_WARNINGS[verdict.keepReason]);
   if (how === "quarantine" && upload.bytes > LARGEST_COPY_BYTES) {
     return keep("The upload is kept where it is: S3 copies at most 5GB in one call.");
   }

@@ -1,5 +1,5 @@
 /** Format version 1 has one fingerprint for all of a spec's files. This reads it as an entry for each file. */
-import { fingerprint, lookOf } from "../../../specs/fingerprints.ts";
+import { fingerprint, formatFingerprintOf } from "../../../specs/fingerprints.ts";
 import type { ImageFacts } from "../../../specs/image-record.ts";
 import { variantOf } from "../../../specs/naming.ts";
 import { recipeOf } from "../../../specs/recipe.ts";
@@ -14,7 +14,7 @@ interface Current {
   readonly inputs: readonly [source: { key: string; etag: string }, assetEtags: readonly string[]];
 }
 
-const MOST_LEFT_OUT = 8;
+const MAX_LEFT_OUT = 8;
 
 const subsetsOf = (widths: readonly number[]): number[][] =>
   widths.reduce<number[][]>((subsets, width) => subsets.flatMap((subset) => [subset, [...subset, width]]), [[]]);
@@ -32,7 +32,7 @@ export function filesOfWholeSpec(
   const formats = [...new Set(listed.map(({ format }) => format))];
   const widths = [...new Set(listed.flatMap(({ key }) => variantOf(key) ?? []))];
   const leftOut = spec.widths.filter((width) => listed.every((rendition) => rendition.width < width));
-  const earlier = subsetsOf(leftOut.slice(0, MOST_LEFT_OUT)).map((more) => ({
+  const earlier = subsetsOf(leftOut.slice(0, MAX_LEFT_OUT)).map((more) => ({
     ...spec,
     formats,
     widths: [...widths, ...more].sort((a, b) => a - b),
@@ -42,14 +42,14 @@ export function filesOfWholeSpec(
     const { recipe } = recipeOf(candidate, facts, upload.metadata);
     if (fingerprint(spec, recipe, ...inputs) !== whole.fingerprint) continue;
     return recipe.outputs.flatMap(({ format }) => {
-      const look = lookOf(format, spec, recipe, ...inputs);
+      const formatFingerprint = formatFingerprintOf(format, spec, recipe, ...inputs);
       return [undefined, ...recipe.widths].map((variant): FileEntry => {
         const isListed = listed.some((rendition) => isSameFile(refOf(rendition), { spec: spec.id, format, variant }));
         const state = whole.failure !== undefined ? "failed" : isListed ? "written" : "leftOut";
-        return { ...whole, format, variant, look, state };
+        return { ...whole, format, variant, formatFingerprint, state };
       });
     });
   }
-  // With no look, each is out of date.
+  // With no formatFingerprint, each is out of date.
   return listed.map(({ format, key }) => ({ ...whole, format, variant: variantOf(key), state: "written" }));
 }

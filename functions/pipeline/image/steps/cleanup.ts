@@ -9,13 +9,13 @@ import type { Invocation, Writer } from "../../pipeline.ts";
 import { conclude } from "../../record/conclusion.ts";
 import {
   cachedNamesOf,
+  currentRenditions,
   keepOnly,
   keysOf,
   NO_FILES,
   noteKeys,
   noteSurplusDeleted,
   surplusOf,
-  vouchedFor,
 } from "../../record/files.ts";
 import { type Lease, withLease } from "../../record/lease.ts";
 import { purgeFromCdn } from "../../record/outbox.ts";
@@ -23,10 +23,10 @@ import {
   beginErasure,
   describes,
   detach,
+  hasUnsentRemovalEvent,
   noteFault,
   noteRemoval,
   noteUpload,
-  owesRemovalNews,
 } from "../../record/state.ts";
 import { decideWithoutUpload } from "../decide/gone.ts";
 import { mayBeSameBytes } from "../identity.ts";
@@ -41,7 +41,7 @@ async function deleteFiles({ renditions, observer }: Writer, source: string, fil
 export async function deleteRenditions(writer: Writer, lease: Lease): Promise<void> {
   const surplus = surplusOf(lease.image);
   // The table must stop vouching for them first, or a spec or source that came back would be taken as done.
-  if (vouchedFor(lease.saved).some(({ key }) => surplus.includes(key))) await lease.save();
+  if (currentRenditions(lease.saved).some(({ key }) => surplus.includes(key))) await lease.save();
   await deleteFiles(writer, lease.image.record.id, surplus);
   lease.image = noteSurplusDeleted(lease.image);
 }
@@ -101,7 +101,7 @@ export async function giveUp(writer: Writer, lease: Lease, fault: string): Promi
   const { id: key } = lease.image.record;
   try {
     const upload = await writer.uploads.find(key);
-    if (upload && owesRemovalNews(lease.image, upload)) await announceRemoval(writer, lease);
+    if (upload && hasUnsentRemovalEvent(lease.image, upload)) await announceRemoval(writer, lease);
     const { image } = lease;
     if (upload && image.ledger.presence !== "erasing") {
       // If it may be the same picture, its verdict must stand until that is known.

@@ -9,7 +9,7 @@ import type { Verdict } from "../../../storage/ledger.ts";
 import { UploadArchived } from "../../../storage/uploads.ts";
 import type { Stores } from "../../pipeline.ts";
 import { isIn, type Judgement, verdictOf } from "../../record/state.ts";
-import { expectsEvent, isOwn, isRevalidation, newEventIn } from "../decide/arrival.ts";
+import { expectsEvent, isRevalidation, mayApplyRules, newEventIn } from "../decide/arrival.ts";
 import { ARCHIVE_MARK, hasMasterMark } from "../marks.ts";
 import type { View } from "../view.ts";
 import { mayBeMaster, recognise } from "./masters.ts";
@@ -17,8 +17,8 @@ import type { Source } from "./source.ts";
 
 const BY_REVALIDATING = "on arrival or by `renditor revalidate --apply`";
 
-const rejection = (errors: readonly ImageError[], spared?: Verdict["spared"]) =>
-  verdictOf("rejected", errors, { spared });
+const rejection = (errors: readonly ImageError[], keepReason?: Verdict["keepReason"]) =>
+  verdictOf("rejected", errors, { keepReason });
 
 /** The verdict on a picture that fails when it is opened or decoded, or on an archive that fails as a whole. */
 export const refusalVerdict = (refusal: Refusal): Verdict =>
@@ -55,7 +55,7 @@ function judgeArchive(view: View): Judgement {
   // Unpacking leaves the archive as it is, so one that was held on arrival may still have it done.
   const hasArrived = image.ledger.unpacking || (image.ledger.arrival !== undefined && isIn(image, "heldByRule"));
   return {
-    verdict: isOwn(view) || hasArrived ? verdictOf("unpacking") : awaitingOwnEvent(view, "archive"),
+    verdict: mayApplyRules(view) || hasArrived ? verdictOf("unpacking") : awaitingOwnEvent(view, "archive"),
     isArchive: true,
   };
 }
@@ -90,13 +90,15 @@ async function judgePicture(stores: Stores, view: View, source: Source, facts: I
   // Anyone can make the mark up, so it never lets an upload past a check, nor past `process` on arrival.
   const isMarked = hasMasterMark(upload, sha256);
   if (errors.length > 0 && !wasAccepted) {
-    const isSpared = known === "master" || isMarked || mayBeMaster(view, facts, errors);
-    return { verdict: rejection(errors, isSpared ? "master" : undefined), facts, sha256 };
+    const mustKeep = known === "master" || isMarked || mayBeMaster(view, facts, errors);
+    return { verdict: rejection(errors, mustKeep ? "master" : undefined), facts, sha256 };
   }
   if (policy.process && isMarked && (isRevalidation(view) || (!event && image.ledger.arrival === undefined)))
     return asMaster;
   const warnings =
-    policy.process && !isOwn(view) ? [`The upload is not processed: that is done only ${BY_REVALIDATING}.`] : [];
+    policy.process && !mayApplyRules(view)
+      ? [`The upload is not processed: that is done only ${BY_REVALIDATING}.`]
+      : [];
   return { verdict: { ...passed, warnings }, facts, sha256 };
 }
 
@@ -110,7 +112,8 @@ async function judgeContent(stores: Stores, view: View, source: Source): Promise
   }
   const examined = await source.examine(policy);
   if (examined.kind === "picture") return judgePicture(stores, view, source, examined.picture.facts);
-  if (examined.kind === "link") return { verdict: isOwn(view) ? verdictOf("fetching") : awaitingOwnEvent(view, "url") };
+  if (examined.kind === "link")
+    return { verdict: mayApplyRules(view) ? verdictOf("fetching") : awaitingOwnEvent(view, "url") };
   return { verdict: rejection(examined.errors, examined.isOurLimit ? "ourLimit" : undefined) };
 }
 
@@ -119,7 +122,7 @@ async function judgeUpload(stores: Stores, view: View, source: Source): Promise<
   const { verdict, master } = image.ledger;
   const target = targetOf(upload.key);
 
-  if (isOwn(view) && request.fetchFailure) {
+  if (mayApplyRules(view) && request.fetchFailure) {
     const { status, error } = request.fetchFailure;
     return { verdict: verdictOf(status === "failed" ? "fetchFailed" : "rejected", [error]) };
   }
@@ -133,7 +136,7 @@ async function judgeUpload(stores: Stores, view: View, source: Source): Promise<
   const held = heldByRules(view);
   if (held) return { verdict: verdict && isIn(image, "passed", "accepted") && !isStaged(upload.key) ? verdict : held };
   // What was taken for a pending master is an upload that must wait like any other.
-  if (master && !verdict && view.policy.process && !isOwn(view) && expectsEvent(view))
+  if (master && !verdict && view.policy.process && !mayApplyRules(view) && expectsEvent(view))
     return { verdict: verdictOf("awaitingEvent") };
   return judgeContent(stores, view, source);
 }

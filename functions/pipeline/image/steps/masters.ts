@@ -5,7 +5,7 @@ import type { ImageError, ImageFacts } from "../../../specs/image-record.ts";
 import { isStaged, stagedKey } from "../../../specs/staging.ts";
 import { inParallel } from "../../parallel.ts";
 import type { Invocation, Stores } from "../../pipeline.ts";
-import { NotNow } from "../../record/faults.ts";
+import { RetryLater } from "../../record/faults.ts";
 import type { Lease } from "../../record/lease.ts";
 import { noteMastersListed } from "../../record/state.ts";
 import { newEventIn } from "../decide/arrival.ts";
@@ -63,6 +63,6 @@ export async function listEarlierMasters({ hashes, images }: Stores, invocation:
     progress = { done: page.next === undefined, cursor: page.next };
     await hashes.setProgress(progress);
     if (!progress.done && invocation.remainingMs() < RESERVE_MS)
-      throw new NotNow("Masters are being listed.", { deferrals: 0 });
+      throw new RetryLater("Masters are being listed.", { deferrals: 0 });
   }
 }

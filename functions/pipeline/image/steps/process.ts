@@ -7,7 +7,7 @@ import { formatsOf, recipeOf } from "../../../specs/recipe.ts";
 import type { Drawing } from "../../../specs/spec.ts";
 import { quote } from "../../../specs/spelling.ts";
 import { UploadArchived } from "../../../storage/uploads.ts";
-import { NotNow } from "../../record/faults.ts";
+import { RetryLater } from "../../record/faults.ts";
 import { addToVerdict, isIn, noteMaster, noteVerdict } from "../../record/state.ts";
 import { assetsFor, readAssets } from "../assets.ts";
 import { newEventIn, wasWrittenAfter } from "../decide/arrival.ts";
@@ -38,7 +38,7 @@ async function draw({ pipeline, invocation, source, view }: Work, drawing: Drawi
   const files: RenderedFile[] = [];
   const job = { recipe, write: async (file: RenderedFile) => void files.push(file) };
   const result = await picture.render([job], assets, timeLimitsOf(invocation));
-  if (result.unfinished[0]) throw new NotNow("Processing needs more time than was left.");
+  if (result.unfinished[0]) throw new RetryLater("Processing needs more time than was left.");
   const [file] = files;
   const failure = result.failures[0] ?? result.tooLarge[0]?.[0]?.reason;
   if (failure || !file) return failure ?? "It gave no picture.";

@@ -2,7 +2,7 @@
 import type { Picture, RenderResult } from "../../../imaging/contract.ts";
 import { Refusal } from "../../../specs/image-record.ts";
 import { UploadArchived } from "../../../storage/uploads.ts";
-import { NotNow } from "../../record/faults.ts";
+import { RetryLater } from "../../record/faults.ts";
 import {
   beginWriting,
   endDrawingAlone,
@@ -13,7 +13,7 @@ import {
 } from "../../record/files.ts";
 import { accept, isIn, noteUnreadable, noteVerdict } from "../../record/state.ts";
 import { readAssets } from "../assets.ts";
-import type { Plan, Target } from "../decide/plan.ts";
+import type { FilePlan, Target } from "../decide/plan.ts";
 import { refusalVerdict } from "./judge.ts";
 import { type Next, timeLimitsOf, type Work } from "./work.ts";
 import { fileWriter, keysFor } from "./writer.ts";
@@ -74,14 +74,14 @@ async function handOn({ invocation, lease }: Work, hasProgressed: boolean): Prom
     return "next";
   }
   await lease.save();
-  throw new NotNow("Rendering needs more time.", hasProgressed ? { deferrals: 0 } : {});
+  throw new RetryLater("Rendering needs more time.", hasProgressed ? { deferrals: 0 } : {});
 }
 
 /** The specs that have done no harm go first. Then the suspects, one at a time, once the picture is known to decode. */
 function nextOf({ invocation, lease }: Work, targets: readonly Target[]): readonly Target[] {
   const others = targets.filter((target) => !isSuspect(target));
   if (others.length > 0 || isIn(lease.image, "passed")) return others;
-  if (invocation.isShared) throw new NotNow("The image must have a function to itself.");
+  if (invocation.isShared) throw new RetryLater("The image must have a function to itself.");
   return targets.slice(0, 1);
 }
 
@@ -95,7 +95,7 @@ function noteRefusal(work: Work, refusal: Refusal, targets: readonly Target[]): 
 }
 
 /** A picture that turns out to be damaged is rejected here, since only decoding it can tell. */
-export async function render(work: Work, plan: Plan): Promise<Next> {
+export async function render(work: Work, plan: FilePlan): Promise<Next> {
   const {
     pipeline,
     lease,

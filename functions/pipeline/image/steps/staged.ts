@@ -4,7 +4,7 @@ import { targetOf } from "../../../specs/staging.ts";
 import { UPLOAD_ID_MARK } from "../../../storage/image-state.ts";
 import type { Ledger } from "../../../storage/ledger.ts";
 import type { Upload } from "../../../storage/uploads.ts";
-import { NotNow } from "../../record/faults.ts";
+import { RetryLater } from "../../record/faults.ts";
 import { describes, isBusy, noteVerdict, verdictOf } from "../../record/state.ts";
 import { EVENT_WINDOW_MS, wasWrittenAfter } from "../decide/arrival.ts";
 import { ARCHIVE_MARK, KEEPS_TARGET_MARK } from "../marks.ts";
@@ -12,7 +12,7 @@ import { moveToTarget } from "../originals.ts";
 import type { Next, Work } from "./work.ts";
 
 /** Waiting for the target can outlast a request's deferrals. It ends by the clock, so it must not use up deliveries. */
-const MOST_COUNTED_DEFERRALS = 7;
+const MAX_COUNTED_DEFERRALS = 7;
 
 /** EventBridge gives times in whole seconds, and so does an object whose event was lost. */
 const isSameRoughSecond = (...times: number[]) =>
@@ -46,8 +46,8 @@ async function ageOf(
     !isBusy(found, now);
   if (!isSettled) {
     if (now - target.modifiedAt >= EVENT_WINDOW_MS) return "unknown";
-    const deferrals = Math.min(request.deferrals ?? 0, MOST_COUNTED_DEFERRALS);
-    throw new NotNow("The upload at the target has yet to be looked at.", { deferrals });
+    const deferrals = Math.min(request.deferrals ?? 0, MAX_COUNTED_DEFERRALS);
+    throw new RetryLater("The upload at the target has yet to be looked at.", { deferrals });
   }
   const written = found.ledger.master?.from ?? found.ledger;
   if (wasMovedFrom(image.ledger, written)) return "older";
@@ -74,7 +74,7 @@ export async function moveStaged(work: Work): Promise<Next> {
   if (age === "older") return moveToTarget(work, target).then(() => "lookAgain");
 
   const message = `${quote(key)} ${IN_THE_WAY[age]}, so this one was not moved there.`;
-  const spared = age === "unknown" ? "unknownOrder" : undefined;
-  lease.image = noteVerdict(lease.image, verdictOf("rejected", [{ rule: "superseded", message }], { spared }));
+  const keepReason = age === "unknown" ? "unknownOrder" : undefined;
+  lease.image = noteVerdict(lease.image, verdictOf("rejected", [{ rule: "superseded", message }], { keepReason }));
   return "next";
 }

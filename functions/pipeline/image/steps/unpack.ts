@@ -16,10 +16,10 @@ import { Refusal } from "../../../specs/image-record.ts";
 import { fitsInKey } from "../../../specs/naming.ts";
 import type { Unpacking, Verdict } from "../../../storage/ledger.ts";
 import { type Upload, UploadArchived, UploadChanged } from "../../../storage/uploads.ts";
-import { MOST_ERRORS } from "../../record/conclusion.ts";
-import { NotNow } from "../../record/faults.ts";
+import { MAX_ERRORS } from "../../record/conclusion.ts";
+import { RetryLater } from "../../record/faults.ts";
 import { noteUnpacking, noteVerdict, userMetadataOf, verdictOf } from "../../record/state.ts";
-import { isLater, isOwn, newEventIn } from "../decide/arrival.ts";
+import { isLater, mayApplyRules, newEventIn } from "../decide/arrival.ts";
 import { sha256Of } from "../identity.ts";
 import { ARCHIVE_MARK, fitsInMetadata } from "../marks.ts";
 import { createEntry } from "../originals.ts";
@@ -28,7 +28,7 @@ import type { Work } from "./work.ts";
 /** Enough for the largest entry, and for handing the rest on. */
 const RESERVE_MS = 45_000;
 /** Each name that is taken costs a few calls. */
-const MOST_NAMES = 1000;
+const MAX_NAMES = 1000;
 
 /** Whether an upload is this entry already: by its bytes, or by its mark if a rule has processed it and still would. */
 async function holdsEntry(
@@ -61,7 +61,7 @@ async function store(work: Work, entry: ArchiveEntry): Promise<void> {
   const mark = { [ARCHIVE_MARK]: [archive.key, archive.etag, sha256].map(digest).join(".") };
   const inherited = { ...userMetadataOf(archive), ...mark };
 
-  for (let copy = 1; copy <= MOST_NAMES && fitsInKey(numberedKey(wanted, copy)); copy++) {
+  for (let copy = 1; copy <= MAX_NAMES && fitsInKey(numberedKey(wanted, copy)); copy++) {
     const key = numberedKey(wanted, copy);
     const create = () => createEntry(work, key, content, fitsInMetadata(inherited) ? inherited : mark);
     try {
@@ -73,7 +73,7 @@ async function store(work: Work, entry: ArchiveEntry): Promise<void> {
     if (!existing) return create();
     if (await holdsEntry(work, existing, body, sha256)) return;
     const isFromArchive = existing.metadata[ARCHIVE_MARK]?.startsWith(digest(archive.key));
-    if (copy === 1 && !(isFromArchive && isOwn(work.view))) break;
+    if (copy === 1 && !(isFromArchive && mayApplyRules(work.view))) break;
   }
   throw badEntry(entry.name, "another upload has its key");
 }
@@ -95,7 +95,7 @@ async function storeEntries(work: Work, archive: Archive): Promise<Unpacking> {
     if (index++ < first) continue;
     // Never before the first entry, so that each continuation gets further than the last.
     if (progress.entries > first && invocation.remainingMs() < RESERVE_MS) {
-      throw new NotNow("The archive needs more time.", { deferrals: 0 });
+      throw new RetryLater("The archive needs more time.", { deferrals: 0 });
     }
     try {
       await store(work, entry);
@@ -104,7 +104,7 @@ async function storeEntries(work: Work, archive: Archive): Promise<Unpacking> {
       progress = {
         ...progress,
         failed: progress.failed + 1,
-        errors: [...progress.errors, error.error].slice(0, MOST_ERRORS),
+        errors: [...progress.errors, error.error].slice(0, MAX_ERRORS),
       };
     }
     // After each one, so that a retry doesn't bring back an entry that has been deleted since.
@@ -115,11 +115,11 @@ async function storeEntries(work: Work, archive: Archive): Promise<Unpacking> {
 }
 
 /** An archive may be deleted only if it is named as one, and every picture in it is stored. */
-async function whySpared(
+async function keepReasonFor(
   { view, pipeline }: Work,
   archive: Archive,
   { failed }: Unpacking,
-): Promise<Verdict["spared"]> {
+): Promise<Verdict["keepReason"]> {
   if (view.policy.unzip !== "delete") return undefined;
   if (failed > 0) return "refusedEntry";
   if (!isNamedZip(archive.key)) return "notNamedZip";
@@ -141,14 +141,14 @@ async function verdictOn(work: Work): Promise<Verdict> {
         ? [`${failed} entries were not unpacked; the first ${errors.length} are listed.`]
         : []),
     ];
-    return verdictOf("unpacked", errors, { warnings, spared: await whySpared(work, archive, progress) });
+    return verdictOf("unpacked", errors, { warnings, keepReason: await keepReasonFor(work, archive, progress) });
   } catch (error) {
-    if (error instanceof Refusal) return verdictOf("rejected", [error.error], { spared: "archive" });
+    if (error instanceof Refusal) return verdictOf("rejected", [error.error], { keepReason: "archive" });
     throw error;
   }
 }
 
-/** Throws `NotNow` when the function's time runs low. */
+/** Throws `RetryLater` when the function's time runs low. */
 export async function unpack(work: Work): Promise<void> {
   const verdict = await verdictOn(work);
   work.lease.image = noteVerdict(work.lease.image, verdict);

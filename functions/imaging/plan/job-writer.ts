@@ -4,7 +4,7 @@ import { reasonOf } from "../failures.ts";
 import { stopwatch } from "./stopwatch.ts";
 import type { Goal } from "./tasks.ts";
 
-export interface Outlet extends Pick<Goal, "isWanted" | "fail" | "stopwatch" | "abandoned"> {
+export interface JobWriter extends Pick<Goal, "isWanted" | "fail" | "stopwatch" | "abandoned"> {
   /** Says whether a file is to be made. If so, the job is unfinished until `deliver` or `skip` is called for it. */
   expect(file: FileChoice): boolean;
   deliver(file: RenderedFile): void;
@@ -22,7 +22,7 @@ export interface Writes {
   readonly faults: unknown[];
 }
 
-export function outletFor(job: RenderJob, { pending, faults }: Writes, limitMs: number): Outlet {
+export function jobWriterFor(job: RenderJob, { pending, faults }: Writes, limitMs: number): JobWriter {
   const tooLarge: OversizeFile[] = [];
   let [filesLeft, isInterrupted] = [0, false];
   let failure: string | undefined;

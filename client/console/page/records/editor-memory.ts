@@ -2,10 +2,10 @@
 import type { Entry } from "../../api.ts";
 import type { Saved } from "./saving.tsx";
 
-export const desk = {
+export const editorMemory = {
   /** By link, each with the revision that it started from. */
   drafts: new Map<string, { entry: Entry; revision?: string }>(),
   saved: undefined as Saved | undefined,
 };
 
-addEventListener("beforeunload", (event) => desk.drafts.size > 0 && event.preventDefault());
+addEventListener("beforeunload", (event) => editorMemory.drafts.size > 0 && event.preventDefault());

@@ -1,7 +1,7 @@
 /** What is remembered of the gallery while another view is open. */
 import { linkTo } from "../route.ts";
 
-export const trail = {
+export const galleryPosition = {
   /** The gallery's last link, with its filter and page. */
   link: linkTo("images"),
   /** The keys on that page, for stepping from one image to the next. */
