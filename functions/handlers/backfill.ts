@@ -1,7 +1,7 @@
-import { reconcile } from "../pipeline/image/reconcile.ts";
 import { walkPage, workBatch } from "../pipeline/jobs/backfill.ts";
 import { startSweep } from "../pipeline/jobs/start.ts";
 import type { BackfillMessage, Request } from "../pipeline/messages.ts";
+import { reconcile } from "../pipeline/reconcile.ts";
 import { type QueueHandler, queueHandler } from "./batch.ts";
 import { renderingPartsOf } from "./rendering-parts.ts";
 import { orDefer, requestsIn } from "./requests.ts";

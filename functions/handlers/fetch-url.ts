@@ -1,5 +1,5 @@
 import { isPublicAddress } from "../intake/url-guard.ts";
-import { type Fetcher, fetchUrl } from "../pipeline/image/steps/fetch.ts";
+import { type Fetcher, fetchUrl } from "../pipeline/admission/fetch.ts";
 import { queues } from "../storage/queues.ts";
 import { s3Client } from "../storage/s3.ts";
 import { uploadsBucket } from "../storage/uploads.ts";

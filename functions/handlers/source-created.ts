@@ -1,9 +1,10 @@
 import type { SQSRecord } from "aws-lambda";
-import { isSmall, reconcile } from "../pipeline/image/reconcile.ts";
-import { hasTimeForAnImage } from "../pipeline/image/steps/work.ts";
+import { isSmall } from "../pipeline/early-download.ts";
 import type { Request } from "../pipeline/messages.ts";
 import { inParallel } from "../pipeline/parallel.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
+import { reconcile } from "../pipeline/reconcile.ts";
+import { hasTimeForAnImage } from "../pipeline/work.ts";
 import { deliveriesOf, type QueueHandler, queueHandler } from "./batch.ts";
 import { renderingPartsOf } from "./rendering-parts.ts";
 import { orDefer, requestsIn } from "./requests.ts";

@@ -1,4 +1,4 @@
-import { cleanUp } from "../pipeline/image/steps/cleanup.ts";
+import { cleanUp } from "../pipeline/deletion/follow.ts";
 import type { Request } from "../pipeline/messages.ts";
 import type { Invocation } from "../pipeline/pipeline.ts";
 import { type QueueHandler, queueHandler } from "./batch.ts";

@@ -1,4 +1,4 @@
-/** The states that an image and its files can be in. `pipeline/record/` holds every transition between them. */
+/** The states that an image and its files can be in. The transitions between them are in `pipeline/admission/state.ts` and `pipeline/record/`. */
 import type { OutputFormat } from "../specs/formats.ts";
 import type { ImageError, ImageFacts, ImageStatus } from "../specs/image-record.ts";
 

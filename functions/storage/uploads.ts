@@ -110,7 +110,7 @@ const copyFrom = (bucket: string, { key, etag }: Upload) => ({
 
 export type UploadsBucket = ReturnType<typeof uploadsBucket>;
 
-/** What most code is given. Only `pipeline/image/originals.ts` has the methods that write. */
+/** What most code is given. Only `pipeline/admission/originals.ts` has the methods that write. */
 export type Uploads = Pick<UploadsBucket, "find" | "read" | "list">;
 
 export function uploadsBucket(s3: S3Client, Bucket: string) {

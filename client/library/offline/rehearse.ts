@@ -1,10 +1,11 @@
 /** Runs the pipeline's own reconcile step on a file in memory, so that its answer can't differ. It loads sharp. */
+
 import { createEngine } from "../../../functions/imaging/engine.ts";
 import { asLink, describeUrl } from "../../../functions/intake/link.ts";
 import { isListedHost } from "../../../functions/intake/url-guard.ts";
-import { reconcile } from "../../../functions/pipeline/image/reconcile.ts";
+import { isIn, isMaster } from "../../../functions/pipeline/admission/state.ts";
 import type { Pipeline } from "../../../functions/pipeline/pipeline.ts";
-import { isIn, isMaster } from "../../../functions/pipeline/record/state.ts";
+import { reconcile } from "../../../functions/pipeline/reconcile.ts";
 import { policyFor } from "../../../functions/rules/cascade.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import type { ImageRecord, Rendition } from "../../../functions/specs/image-record.ts";

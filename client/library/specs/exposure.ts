@@ -1,7 +1,8 @@
 /** How many stored images an edit makes public, and how many private. */
+
 import { isDeepStrictEqual } from "node:util";
+import { isIn } from "../../../functions/pipeline/admission/state.ts";
 import { uploadsUnder } from "../../../functions/pipeline/jobs/listings.ts";
-import { isIn } from "../../../functions/pipeline/record/state.ts";
 import { accessOf } from "../../../functions/rules/access.ts";
 import { isPrivateKey } from "../../../functions/specs/access.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";

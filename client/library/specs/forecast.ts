@@ -1,8 +1,9 @@
 /** What an edit would do to one image's files. The pipeline's own plan decides; this only compares it with the record. */
-import { type FilePlan, planFiles, type Target } from "../../../functions/pipeline/image/decide/plan.ts";
-import { keysFor } from "../../../functions/pipeline/image/steps/writer.ts";
-import { type View, viewOf } from "../../../functions/pipeline/image/view.ts";
+import { renditionsViewOf, viewOf } from "../../../functions/pipeline/observe.ts";
 import { currentRenditions, isSameFile, keepOnly, refOf } from "../../../functions/pipeline/record/files.ts";
+import { type FilePlan, planFiles, type Target } from "../../../functions/pipeline/renditions/plan.ts";
+import type { RenditionsView } from "../../../functions/pipeline/renditions/view.ts";
+import { keysFor } from "../../../functions/pipeline/renditions/writer.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { variantOf } from "../../../functions/specs/naming.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
@@ -28,7 +29,7 @@ const uploadIn = ({ record: { id, etag = "", bytes = 0, metadata = {} } }: Image
 });
 
 /** A plan names every width, and only rendering leaves out those that would enlarge the result. */
-function keysToWrite({ processors }: Connection, view: View, target: Target): string[] {
+function keysToWrite({ processors }: Connection, view: RenditionsView, target: Target): string[] {
   const keys = keysFor(view, target);
   if (target.files.every(({ variant }) => variant === undefined)) return keys;
   const { record, ledger } = view.image;
@@ -37,7 +38,7 @@ function keysToWrite({ processors }: Connection, view: View, target: Target): st
   return keys.filter((key) => (variantOf(key) ?? 0) <= width);
 }
 
-function forecastFor(connection: Connection, view: View, { targets, keep }: FilePlan, id: string): Forecast {
+function forecastFor(connection: Connection, view: RenditionsView, { targets, keep }: FilePlan, id: string): Forecast {
   const target = targets.find(({ spec }) => spec.id === id);
   const had = view.image.record.renditions.flatMap(({ spec, key }) => (spec === id ? key : []));
   const written = target ? keysToWrite(connection, view, target) : [];
@@ -76,7 +77,7 @@ export function forecaster(connection: Connection, catalog: Catalog, ids: readon
     const found = await viewOf(reader, { image, upload, catalog, request: { key }, caller: "backfill" });
     // An outdated on-demand file is deleted, but its URL goes on working if the CDN can render it again.
     const wanted = connection.deployment.cdnUrl ? renditions.filter(({ spec }) => ids.includes(spec)).map(refOf) : [];
-    const view = { ...found, wanted };
+    const view = renditionsViewOf({ ...found, wanted });
     const plan = planFiles(view);
     return new Map(ids.map((id) => [id, forecastFor(connection, view, plan, id)]));
   };

@@ -1,4 +1,5 @@
 /** Gets one file rendered for a viewer: by this function, or by whichever already has the image. */
+
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Catalog } from "../../specs/catalog.ts";
 import { isTaken } from "../../specs/upload-prefixes.ts";
@@ -6,11 +7,12 @@ import { blankState, type ImageState, type StoredImage } from "../../storage/ima
 import { type FileRef, isUnfinished } from "../../storage/ledger.ts";
 import type { StoredFile } from "../../storage/renditions.ts";
 import { UploadChanged } from "../../storage/uploads.ts";
-import { type Action, decide, mustAwaitEvent } from "../image/decide.ts";
-import { reconcile } from "../image/reconcile.ts";
-import { type View, viewOf } from "../image/view.ts";
+import { mustAwaitEvent } from "../admission/claims.ts";
+import { viewOf } from "../observe.ts";
+import { type Outlook, outlookOf } from "../outlook.ts";
 import { allOf } from "../parallel.ts";
 import type { Invocation, Pipeline, Viewer } from "../pipeline.ts";
+import { reconcile } from "../reconcile.ts";
 import { RetryLater } from "../record/faults.ts";
 import { isSameFile } from "../record/files.ts";
 import { describes, isBusy } from "../record/state.ts";
@@ -43,19 +45,18 @@ const COURTESY_MS = 1000;
 /** Past this function's timeout and its lease. */
 const FOLLOW_UP_SECONDS = 120;
 
-const NOT_WORTH_A_LEASE: readonly Action["type"][] = ["forward", "listMasters", "conclude"];
-
 /** The queue has the file, because it needs more time than this function has, or its spec may crash it. */
 const isHandedOn = ({ ledger }: ImageState, file: FileRef) =>
   ledger.files.some(({ spec, state }) => spec === file.spec && (state === "suspect" || state === "alone")) &&
   !ledger.files.some((entry) => isSameFile(file, entry) && !isUnfinished(entry));
 
-function isAwaitingEvent(view: View, actions: readonly Action[]): boolean {
-  if (!view.policy.process) return false;
-  return (
-    actions.some(({ type }) => type === "awaitEvent") || (describes(view.image, view.upload) && mustAwaitEvent(view))
-  );
-}
+const isAwaitingEvent = ({ view, step }: Outlook) =>
+  view.policy.process !== undefined &&
+  (step.type === "awaitEvent" || (describes(view.image, view.upload) && mustAwaitEvent(view)));
+
+/** The CDN's function has no queue to forward to. */
+const isWorthALease = ({ changesRecord, step, specs, deletesFiles }: Outlook) =>
+  changesRecord || (step.type !== "done" && step.type !== "forward") || specs.length > 0 || deletesFiles;
 
 /** Asks the lease's holder for the file, and waits until it is written or that lease has ended. */
 async function join(
@@ -142,11 +143,11 @@ export async function prepare(
       caller: "cdn",
       wanted: order.isLost ? wanted : [],
     });
-    const actions = decide({ ...view, wanted });
-    if (isAwaitingEvent(view, actions)) {
+    const outlook = outlookOf({ ...view, wanted });
+    if (isAwaitingEvent(outlook)) {
       return performance.now() - started > EVENT_WAIT_MS ? { kind: "busy" } : sleep(POLL_MS.at(-1), undefined);
     }
-    if (actions.every(({ type }) => NOT_WORTH_A_LEASE.includes(type))) return { kind: "image", image };
+    if (!isWorthALease(outlook)) return { kind: "image", image };
     if (isBusy(stored, pipeline.now())) return join(pipeline, order, stored, hasTime);
 
     // A lease on an image that has no record makes one, which must not be left behind.

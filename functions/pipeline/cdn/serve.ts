@@ -1,4 +1,5 @@
 /** Answers for a key that the renditions bucket lacks. Only what a spec or a signature calls for is rendered. */
+
 import { accessOf } from "../../rules/access.ts";
 import { isPrivateKey } from "../../specs/access.ts";
 import type { Catalog } from "../../specs/catalog.ts";
@@ -17,10 +18,10 @@ import type { Spec } from "../../specs/spec.ts";
 import type { ImageState } from "../../storage/image-state.ts";
 import type { FileRef } from "../../storage/ledger.ts";
 import type { StoredFile } from "../../storage/renditions.ts";
-import { specsIn } from "../image/decide/plan.ts";
+import { isAccepted } from "../admission/outcome.ts";
 import type { Invocation, Pipeline } from "../pipeline.ts";
 import { currentRenditions, isSameFile, refOf } from "../record/files.ts";
-import { isIn } from "../record/state.ts";
+import { specsIn } from "../renditions/plan.ts";
 import { type Order, prepare } from "./prepare.ts";
 import type { RecentSpecs } from "./recent-specs.ts";
 import { type Wanted, whatIsWanted } from "./wanted.ts";
@@ -133,7 +134,7 @@ async function find(
   if (prepared.kind === "file") return answerWith(prepared.file, name.format, prepared.rest);
   const { image } = prepared;
   const { status } = image.record;
-  if (!isIn(image, "accepted") || status === "failed") return "noImage";
+  if (!isAccepted(image) || status === "failed") return "noImage";
   if (!order.isOffered(image)) {
     const { facts } = image.ledger;
     const format = facts && !wanted.isGuess && otherFormat(wanted, formatsOf(spec, facts));

@@ -1,12 +1,12 @@
 /** A job lists a page, hands its keys out in batches, and queues the next page. Nothing grows with the bucket. */
 import { type Job, ticketOf } from "../../storage/jobs-table.ts";
 import { inBatchesOf } from "../../storage/queues.ts";
-import { reconcile } from "../image/reconcile.ts";
-import { hasTimeForAnImage } from "../image/steps/work.ts";
 import type { BatchMessage, PageMessage, Request } from "../messages.ts";
 import { inParallel } from "../parallel.ts";
 import type { Invocation, JobBoard, Pipeline } from "../pipeline.ts";
+import { reconcile } from "../reconcile.ts";
 import { RetryLater } from "../record/faults.ts";
+import { hasTimeForAnImage } from "../work.ts";
 import { inspect } from "./drift.ts";
 import { pageAt } from "./listings.ts";
 

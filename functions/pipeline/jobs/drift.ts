@@ -1,18 +1,21 @@
-/** What reconciling a key would do, found without its lease and with no write: `decide`'s actions, as a report words them. */
+/** What reconciling a key would do, found without its lease and with no write: its outlook, as a report words it. */
+
 import type { Entry } from "../../specs/entries.ts";
 import { isFolderMarker } from "../../specs/sources.ts";
 import { isTaken } from "../../specs/upload-prefixes.ts";
 import type { StoredImage } from "../../storage/image-state.ts";
-import { decideWithoutUpload } from "../image/decide/gone.ts";
-import { relocationsOf } from "../image/decide/placement.ts";
-import { specsIn } from "../image/decide/plan.ts";
-import { type Action, decide, needsListing } from "../image/decide.ts";
-import { type View, viewOf } from "../image/view.ts";
+import { hasUnlistedHashes } from "../admission/hashes.ts";
+import { isRecorded } from "../admission/state.ts";
+import { decideWithoutUpload } from "../deletion/decide.ts";
 import type { Listing, Request, Task } from "../messages.ts";
+import { conclusionOf, type View, viewOf } from "../observe.ts";
+import { outlookOf } from "../outlook.ts";
 import { allOf } from "../parallel.ts";
 import type { Reader } from "../pipeline.ts";
 import { differs, recordWith } from "../record/conclusion.ts";
 import { isBusy } from "../record/state.ts";
+import { relocationsOf } from "../renditions/placement.ts";
+import { specsIn } from "../renditions/plan.ts";
 
 export interface Drift {
   kind:
@@ -38,32 +41,23 @@ export interface Finding {
   drift: Drift[];
 }
 
-const MISSED: readonly Action["type"][] = ["announceRemoval", "compare", "noteUpload"];
-const OF_FILES: readonly Action["type"][] = ["relocate", "render", "deleteRenditions", "listMasters", "conclude"];
-
-function driftIn({ image, upload: { key }, lost }: View, actions: readonly Action[]): Drift[] {
-  const only = (kind: Drift["kind"]) => [{ kind, key }];
+function driftIn(view: View): Drift[] {
+  const { image, upload, lost } = view;
   const { record, ledger } = image;
-  const last = actions.at(-1);
-  if (actions.some(({ type }) => MISSED.includes(type))) return only("missedUpload");
-  if (last?.type !== "conclude" || actions.some(({ type }) => !OF_FILES.includes(type))) return only("unfinished");
-  const isUndecoded = ledger.verdict?.state === "passed" && actions.some(({ type }) => type === "render");
-  if (last.conclusion.status !== record.status || ledger.noted.length > 0 || ledger.news || isUndecoded)
-    return only("unfinished");
+  const { key } = upload;
+  const only = (kind: Drift["kind"]) => [{ kind, key }];
+  if (!isRecorded(image, upload)) return only(ledger.presence === "erasing" ? "unfinished" : "missedUpload");
+  const { changesRecord, step, plan, specs, deletesFiles } = outlookOf(view);
+  const conclusion = conclusionOf(view, plan);
+  const wasCutShort = conclusion.status !== record.status || ledger.noted.length > 0 || ledger.news;
+  if (changesRecord || step.type !== "done" || wasCutShort) return only("unfinished");
 
-  const specs = actions.flatMap((action) => {
-    if (action.type === "relocate") return action.relocations.map(({ rendition }) => rendition.spec);
-    if (action.type === "render") return action.plan.targets.map(({ spec }) => spec.id);
-    return action.type === "deleteRenditions" ? action.specs : [];
-  });
-  const drift = [...new Set(specs)].map((spec): Drift => {
+  const drift = specs.map((spec): Drift => {
     const isLost = record.renditions.some((rendition) => rendition.spec === spec && lost.has(rendition.key));
     return { kind: specsIn(ledger).includes(spec) && !isLost ? "staleRendition" : "missingRendition", key, spec };
   });
   if (drift.length > 0) return drift;
-  return differs(image, recordWith(image, last.conclusion)) || actions.some(({ type }) => type === "deleteRenditions")
-    ? only("staleRecord")
-    : [];
+  return deletesFiles || differs(image, recordWith(image, conclusion)) ? only("staleRecord") : [];
 }
 
 function driftWithoutUpload(
@@ -113,8 +107,8 @@ async function inspectImage(
     caller: "backfill",
     catalog,
   });
-  const drift = driftIn(view, decide(view));
-  return drift.length > 0 || needsListing(image) ? { request, drift } : undefined;
+  const drift = driftIn(view);
+  return drift.length > 0 || hasUnlistedHashes(image) ? { request, drift } : undefined;
 }
 
 async function inspectFile(

@@ -1,19 +1,21 @@
 /** What `revalidate --apply` would do to each stored upload. It judges and decides as the pipeline does, and changes nothing. */
+
 import type { Engine } from "../../imaging/contract.ts";
 import { rulesHolding } from "../../rules/cascade.ts";
 import type { Catalog } from "../../specs/catalog.ts";
-import { type ImageError, type ImageStatus, Refusal } from "../../specs/image-record.ts";
+import type { ImageError, ImageStatus } from "../../specs/image-record.ts";
 import { isFolderMarker } from "../../specs/sources.ts";
-import type { ImageState } from "../../storage/image-state.ts";
 import { UploadArchived, UploadChanged } from "../../storage/uploads.ts";
-import { claimOf, newClaimOf } from "../image/decide/arrival.ts";
-import { decide } from "../image/decide.ts";
-import { judge, refusalVerdict } from "../image/steps/judge.ts";
-import { openSource } from "../image/steps/source.ts";
-import { type View, viewOf } from "../image/view.ts";
+import { claimOf, newClaimOf } from "../admission/claims.ts";
+import { nextStep } from "../admission/decide.ts";
+import { read } from "../admission/read.ts";
+import { isIn, noteUpload } from "../admission/state.ts";
+import type { Decision, Observed } from "../admission/steps.ts";
+import { type View, viewOf } from "../observe.ts";
 import { allOf } from "../parallel.ts";
 import type { Reader } from "../pipeline.ts";
-import { describes, isIn, noteClaim, noteJudgement, noteUpload, noteVerdict } from "../record/state.ts";
+import { describes } from "../record/state.ts";
+import { isUnreadable, openSource, orUnreadable } from "../source.ts";
 
 export interface Revision {
   key: string;
@@ -25,26 +27,34 @@ export interface Revision {
   errors: ImageError[];
 }
 
-function actionFor(judged: View, status: ImageStatus): Revision["action"] | undefined {
-  for (const action of decide(judged)) {
-    if (action.type === "removeOriginal") return action.how;
-    if (action.type === "unpack") return "unzip";
-    if (action.type === "fetch" || action.type === "process") return action.type;
+/** Follows admission up to its first step that would change something. */
+async function rehearse(reader: Reader & { engine: Engine }, view: View): Promise<Decision> {
+  const source = openSource(reader, view.upload);
+  const decode = () => orUnreadable(source.picture().then((picture) => picture.render([])));
+  let observed: Observed = {};
+  let { image, step } = nextStep(view);
+  // A picture that doesn't decode is rejected before it is processed.
+  const decodes = () => isIn(image, "passed") && !observed.result && ["decode", "process"].includes(step.type);
+  while (step.type === "read" || decodes()) {
+    if (step.type === "read")
+      observed = { ...observed, ...(await read(step.what, reader, { ...view, image }, source)) };
+    else {
+      const decoded = await decode();
+      if (step.type === "process" && !isUnreadable(decoded)) break;
+      if (decoded instanceof UploadArchived) throw decoded;
+      observed = { result: { of: "decode", decoded } };
+    }
+    ({ image, step } = nextStep({ ...view, image }, observed));
   }
-  if (isIn(judged.image, "rejected")) return status === "rejected" ? undefined : "reject";
-  return isIn(judged.image, "passed", "accepted") && status !== "ready" ? "accept" : undefined;
+  return { image, step };
 }
 
-async function judgeAndDecode(reader: Reader & { engine: Engine }, view: View): Promise<ImageState> {
-  const source = openSource(reader, view.upload);
-  const image = noteJudgement(view.image, view.upload, await judge(reader, view, source));
-  try {
-    if (isIn(image, "passed")) await (await source.picture()).render([]);
-    return image;
-  } catch (error) {
-    if (error instanceof Refusal) return noteVerdict(image, refusalVerdict(error));
-    throw error;
-  }
+function actionFor({ image, step }: Decision, status: ImageStatus): Revision["action"] | undefined {
+  if (step.type === "remove") return step.how;
+  if (step.type === "unpack") return "unzip";
+  if (step.type === "fetch" || step.type === "process") return step.type;
+  if (isIn(image, "rejected")) return status === "rejected" ? undefined : "reject";
+  return isIn(image, "passed", "accepted") && status !== "ready" ? "accept" : undefined;
 }
 
 /** `undefined` if today's rules would leave the upload as it is. One with no record is a sweep's to find. */
@@ -63,12 +73,13 @@ export async function reviseVerdict(
 
   const request = { key, revalidate: upload.etag };
   const view = await viewOf(reader, { image: noteUpload(stored, upload), upload, request, caller: "uploads", catalog });
-  const claim = newClaimOf(view) ?? claimOf(view);
-  if (!claim) return undefined;
+  if (!newClaimOf(view) && !claimOf(view)) return undefined;
   try {
-    const image = await judgeAndDecode(reader, { ...view, image: noteClaim(view.image, claim, upload) });
-    const action = actionFor({ ...view, image }, status);
-    return action && { key, etag: upload.etag, status, action, errors: [...(image.ledger.verdict?.errors ?? [])] };
+    const decision = await rehearse(reader, view);
+    const action = actionFor(decision, status);
+    return (
+      action && { key, etag: upload.etag, status, action, errors: [...(decision.image.ledger.verdict?.errors ?? [])] }
+    );
   } catch (error) {
     if (error instanceof UploadChanged || error instanceof UploadArchived) return undefined;
     throw error;

@@ -1,0 +1,143 @@
+/** What the rules make of an upload. It is pure: where it needs a reading that it lacks, it gives that reading's name. */
+
+import { oversizeErrors } from "../../intake/examine.ts";
+import { rulesHolding } from "../../rules/cascade.ts";
+import { checkImage } from "../../rules/checks.ts";
+import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
+import { quote } from "../../specs/spelling.ts";
+import { isStaged, targetOf } from "../../specs/staging.ts";
+import type { Master, Verdict } from "../../storage/ledger.ts";
+import { expectsEvent, isRevalidation, mayApplyRules, newEventIn } from "./claims.ts";
+import { ARCHIVE_MARK, hasMasterMark } from "./marks.ts";
+import { mayBeMaster, mayHaveMoved, recognise } from "./masters.ts";
+import { isIn, type Judgement, rejection, verdictOf } from "./state.ts";
+import type { AdmissionView, Observed, Readings } from "./steps.ts";
+
+type JudgementOrNeed = Judgement | keyof Readings;
+
+const BY_REVALIDATING = "on arrival or by `renditor revalidate --apply`";
+
+function heldByRules({ catalog, upload }: AdmissionView): Verdict | undefined {
+  const errors = rulesHolding(catalog, upload.key).map(
+    ({ id }): ImageError => ({
+      rule: "spec",
+      spec: id,
+      message: `The rule ${quote(id)} is invalid, so the upload is held until the rule is fixed. Its "problem" says how.`,
+    }),
+  );
+  return errors.length > 0 ? verdictOf("heldByRule", errors) : undefined;
+}
+
+function awaitingOwnEvent(view: AdmissionView, rule: "url" | "archive"): Verdict {
+  if (expectsEvent(view)) return verdictOf("awaitingEvent");
+  const message = `${rule === "url" ? "A URL is fetched" : "An archive is unpacked"} only ${BY_REVALIDATING}.`;
+  return verdictOf("awaitingRevalidation", [{ rule, message }]);
+}
+
+function judgeArchive(view: AdmissionView): Judgement {
+  const { image, upload } = view;
+  if (isStaged(upload.key)) {
+    const message = "An archive can't be staged. Upload it to its own key.";
+    return { verdict: rejection([{ rule: "archive", message }]), isArchive: true };
+  }
+  if (upload.metadata[ARCHIVE_MARK]) {
+    return {
+      verdict: rejection([{ rule: "archive", message: "An archive inside an archive is not unpacked." }], "archive"),
+    };
+  }
+  // Unpacking leaves the archive as it is, so one that was held on arrival may still have it done.
+  const hasArrived = image.ledger.unpacking || (image.ledger.arrival !== undefined && isIn(image, "heldByRule"));
+  return {
+    verdict: mayApplyRules(view) || hasArrived ? verdictOf("unpacking") : awaitingOwnEvent(view, "archive"),
+    isArchive: true,
+  };
+}
+
+function judgePicture(view: AdmissionView, readings: Readings, facts: ImageFacts): JudgementOrNeed {
+  const { image, upload, policy } = view;
+  const event = newEventIn(view);
+  const errors = checkImage(policy, facts);
+  const passed = verdictOf("passed");
+  const sha256 = image.ledger.sha256 ?? readings.sha256;
+  if (image.ledger.facts && !policy.process && errors.length === 0) return { verdict: passed };
+  if (sha256 === undefined) return "sha256";
+
+  const keysWithHash = policy.process || (errors.length > 0 && mayHaveMoved(view)) ? readings.keysWithHash : [];
+  if (!keysWithHash) return "keysWithHash";
+  const known = recognise(view, keysWithHash);
+  // A staged master is recognised again at its target.
+  const master = isStaged(upload.key) ? undefined : ({ state: "stored", sha256, warnings: [] } as const);
+  const asMaster = { verdict: passed, facts, sha256, master };
+  const isPlainUpload = event !== undefined && !event.copy && !event.inParts;
+  if (known === "master" && (errors.length === 0 || !isPlainUpload)) return asMaster;
+
+  // Its verdict was reached when it was staged, or when it was asked for before this event came.
+  const { arrival, judgedAsOf } = image.ledger;
+  const wasAccepted =
+    known === "staged" ||
+    (event && isIn(image, "accepted") && arrival === undefined && upload.modifiedAt === judgedAsOf);
+  // Anyone can make the mark up, so it never lets an upload past a check, nor past `process` on arrival.
+  const isMarked = hasMasterMark(upload, sha256);
+  if (errors.length > 0 && !wasAccepted) {
+    const mustKeep = known === "master" || isMarked || mayBeMaster(view, facts, errors);
+    return { verdict: rejection(errors, mustKeep ? "master" : undefined), facts, sha256 };
+  }
+  if (policy.process && isMarked && (isRevalidation(view) || (!event && arrival === undefined))) return asMaster;
+  const isLeftAsItCame = policy.process && !mayApplyRules(view);
+  const warnings = isLeftAsItCame ? [`The upload is not processed: that is done only ${BY_REVALIDATING}.`] : [];
+  return { verdict: { ...passed, warnings }, facts, sha256 };
+}
+
+const refused = ({ errors, isOurLimit }: { errors: readonly ImageError[]; isOurLimit: boolean }): Judgement => ({
+  verdict: rejection(errors, isOurLimit ? "ourLimit" : undefined),
+});
+
+function judgeContent(view: AdmissionView, readings: Readings): JudgementOrNeed {
+  const { image, upload, policy, limits } = view;
+  const { isArchive, content } = readings;
+  if (image.ledger.facts) return judgePicture(view, readings, image.ledger.facts);
+  if (policy.unzip && isArchive === undefined) return "isArchive";
+  if (policy.unzip && isArchive) return judgeArchive(view);
+  const errors = oversizeErrors(upload.bytes, policy, limits);
+  if (errors.length > 0) return refused({ errors, isOurLimit: errors.every(({ rule }) => rule === "limit") });
+  if (!content) return "content";
+  if (content.kind === "picture") return judgePicture(view, readings, content.facts);
+  if (content.kind === "refused") return refused(content);
+  return { verdict: mayApplyRules(view) ? verdictOf("fetching") : awaitingOwnEvent(view, "url") };
+}
+
+/** The object that we have just written in an upload's place needs no checks. `undefined` if this is another. */
+function judgeOwnMaster({ upload, limits }: AdmissionView, { sha256, content }: Readings, master: Master) {
+  if (upload.bytes > limits.imageBytes) return undefined;
+  if (sha256 === undefined) return "sha256";
+  if (sha256 !== master.sha256) return undefined;
+  if (!content) return "content";
+  if (content.kind !== "picture") return content.kind === "refused" ? refused(content) : undefined;
+  const verdict = verdictOf("passed", [], { warnings: master.warnings });
+  return { verdict, facts: content.facts, sha256, master: { ...master, state: "listed" as const } };
+}
+
+export function judge(view: AdmissionView, observed: Observed): JudgementOrNeed {
+  const { image, upload, request, policy } = view;
+  const { verdict } = image.ledger;
+  const pendingMaster = verdict ? undefined : image.ledger.master;
+
+  if (observed.archived !== undefined) {
+    const message = `${observed.archived} Restore it, then run a sweep.`;
+    return { verdict: verdict?.state === "accepted" ? verdict : verdictOf("archived", [{ rule: "content", message }]) };
+  }
+  if (mayApplyRules(view) && request.fetchFailure) {
+    const { status, error } = request.fetchFailure;
+    return { verdict: verdictOf(status === "failed" ? "fetchFailed" : "rejected", [error]) };
+  }
+  const asOwnMaster = pendingMaster && judgeOwnMaster(view, observed, pendingMaster);
+  if (asOwnMaster) return asOwnMaster;
+  if (isStaged(targetOf(upload.key)))
+    return { verdict: rejection([{ rule: "content", message: "A staged upload can't move to another staged key." }]) };
+  const held = heldByRules(view);
+  if (held) return { verdict: verdict && isIn(image, "passed", "accepted") && !isStaged(upload.key) ? verdict : held };
+  // What was taken for a pending master is an upload that must wait like any other.
+  if (pendingMaster && policy.process && !mayApplyRules(view) && expectsEvent(view))
+    return { verdict: verdictOf("awaitingEvent") };
+  return judgeContent(view, observed);
+}

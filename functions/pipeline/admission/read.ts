@@ -1,0 +1,34 @@
+/** Takes the readings that a verdict depends on. It changes nothing, so revalidation's report uses it too. */
+import { targetOf } from "../../specs/staging.ts";
+import { type Upload, UploadArchived } from "../../storage/uploads.ts";
+import type { Stores } from "../pipeline.ts";
+import type { Source } from "../source.ts";
+import { compareBytes } from "./identity.ts";
+import type { AdmissionView, Observed, Readings, TargetState } from "./steps.ts";
+
+type Reading = (stores: Stores, view: AdmissionView, source: Source) => Promise<Readings>;
+
+const READINGS: Record<keyof Readings, Reading> = {
+  sameness: async (_, { image }, source) => ({ sameness: await compareBytes(image, source) }),
+  isArchive: async (_, __, source) => ({ isArchive: await source.isArchive() }),
+  sha256: async (_, __, source) => ({ sha256: await source.sha256() }),
+
+  async content(_, { policy }, source) {
+    const examined = await source.examine(policy);
+    return { content: examined.kind === "picture" ? { kind: "picture", facts: examined.picture.facts } : examined };
+  },
+
+  keysWithHash: async ({ hashes }, { image }, source) => ({
+    keysWithHash: await hashes.keysWith(image.ledger.sha256 ?? (await source.sha256())),
+  }),
+};
+
+export const read = (what: keyof Readings, ...from: Parameters<Reading>): Promise<Observed> =>
+  READINGS[what](...from).catch((error) =>
+    error instanceof UploadArchived ? { archived: error.message } : Promise.reject(error),
+  );
+
+export async function findTarget({ uploads, images }: Stores, staged: Upload): Promise<TargetState> {
+  const upload = await uploads.find(targetOf(staged.key));
+  return { upload, image: upload && (await images.find(upload.key)) };
+}

@@ -1,0 +1,62 @@
+/** The uploads, such as a watermark's file, that drawings read beside their source. */
+
+import type { Engine } from "../imaging/contract.ts";
+import { describeBytes, type Limits } from "../specs/limits.ts";
+import { assetsOf, type Drawing } from "../specs/spec.ts";
+import { quote } from "../specs/spelling.ts";
+import type { ImageState } from "../storage/image-state.ts";
+import type { Upload } from "../storage/uploads.ts";
+import { inParallel } from "./parallel.ts";
+import type { Pipeline } from "./pipeline.ts";
+import { whyUnreadable } from "./record/state.ts";
+import { isUnreadable } from "./source.ts";
+
+/** By key: the files that the specs and the rule's `process` read, or `undefined` for one that is missing. */
+export type Assets = ReadonlyMap<string, Upload | undefined>;
+
+/** A drawing's assets, or what is wrong with them. One that can't be read counts as missing. */
+export function assetsFor(
+  view: { image: ImageState; assets: Assets; limits: Limits },
+  drawing: Drawing,
+): { uploads: Upload[]; problem?: undefined } | { problem: string } {
+  const { imageBytes } = view.limits;
+  const uploads: Upload[] = [];
+  for (const key of assetsOf(drawing)) {
+    const asset = view.assets.get(key);
+    const needs = (which: string) => ({ problem: `It needs ${quote(key)}, which ${which}` });
+    if (!asset) return needs("is not in the uploads bucket.");
+    if (asset.bytes > imageBytes) return needs(`is over the limit of ${describeBytes(imageBytes)}.`);
+    const reason = whyUnreadable(view.image, asset);
+    if (reason !== undefined) return needs(`can't be used. ${reason}`);
+    uploads.push(asset);
+  }
+  return { uploads };
+}
+
+/** The ETags of the assets that each engine has decoded whole, so that a watermark is checked once and not for each image. */
+const sound = new WeakMap<Engine, Set<string>>();
+const MAX_REMEMBERED = 1000;
+
+async function check(engine: Engine, { etag }: Upload, bytes: Uint8Array): Promise<void> {
+  const known = sound.get(engine) ?? new Set();
+  if (known.has(etag)) return;
+  await (await engine.open(bytes)).render([]);
+  sound.set(engine, known.size < MAX_REMEMBERED ? known.add(etag) : new Set());
+}
+
+/** The bytes of each asset by key, and those that turn out not to be pictures. */
+export async function readAssets({ uploads, engine }: Pipeline, assets: readonly Upload[]) {
+  const files = new Map<string, Uint8Array>();
+  const unreadable: { asset: Upload; reason: string }[] = [];
+  await inParallel([...new Set(assets)], async (asset) => {
+    try {
+      const bytes = await uploads.read(asset);
+      await check(engine, asset, bytes);
+      files.set(asset.key, bytes);
+    } catch (error) {
+      if (!isUnreadable(error)) throw error;
+      unreadable.push({ asset, reason: error.message });
+    }
+  });
+  return { files, unreadable };
+}

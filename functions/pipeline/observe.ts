@@ -1,0 +1,69 @@
+/** The reads that admission and renditions both start from, and what each of them is told. */
+import { policyFor, rulesHolding } from "../rules/cascade.ts";
+import { appliesTo, assetsOf } from "../specs/spec.ts";
+import type { FileRef } from "../storage/ledger.ts";
+import { factsToRender, verdictConclusion } from "./admission/outcome.ts";
+import type { AdmissionView } from "./admission/steps.ts";
+import { allOf, inParallel } from "./parallel.ts";
+import type { Reader } from "./pipeline.ts";
+import type { Conclusion } from "./record/conclusion.ts";
+import { isSameFile, refOf } from "./record/files.ts";
+import { describes } from "./record/state.ts";
+import type { FilePlan } from "./renditions/plan.ts";
+import { asksFor, type RenditionsView } from "./renditions/view.ts";
+
+export interface View extends AdmissionView, Pick<RenditionsView, "assets" | "wanted" | "lost" | "readCatalog"> {}
+
+type Given = Pick<View, "image" | "upload" | "request" | "caller" | "catalog"> & { wanted?: readonly FileRef[] };
+
+async function findLost({ renditions }: Reader, { image, upload, request, wanted = [] }: Given): Promise<Set<string>> {
+  const { files, wholeSpecs = [] } = image.ledger;
+  const listed = describes(image, upload) || image.record.bytes === upload.bytes ? image.record.renditions : [];
+  const lost = await inParallel(listed, async (rendition) => {
+    const ref = refOf(rendition);
+    if (!request.verify && !asksFor(request, ref.spec) && !wanted.some((file) => isSameFile(file, ref))) return [];
+    const entry = files.find((file) => isSameFile(ref, file)) ?? wholeSpecs.find(({ spec }) => spec === ref.spec);
+    return (await renditions.marksOf(rendition.key))?.fingerprint === entry?.fingerprint ? [] : [rendition.key];
+  });
+  return new Set(lost.flat());
+}
+
+export async function viewOf(reader: Reader, given: Given): Promise<View> {
+  const {
+    catalog,
+    upload: { key },
+  } = given;
+  const policy = rulesHolding(catalog, key).length > 0 ? {} : policyFor(catalog, key);
+  const drawings = [
+    ...catalog.specs.filter((spec) => appliesTo(spec, key)),
+    ...(policy.process ? [policy.process] : []),
+  ];
+  const [assets, lost] = await allOf([
+    inParallel(
+      [...new Set(drawings.flatMap(assetsOf))],
+      async (asset) => [asset, await reader.uploads.find(asset)] as const,
+    ),
+    findLost(reader, given),
+  ]);
+  const { readCatalog, limits } = reader;
+  return { wanted: [], ...given, policy, assets: new Map(assets), lost, readCatalog, limits, now: reader.now() };
+}
+
+export const renditionsViewOf = (view: View): RenditionsView => ({
+  ...view,
+  facts: factsToRender(view.image),
+  generate: view.request.generate,
+  onlyWanted: view.caller === "cdn",
+});
+
+/** The record's status, errors and warnings: those of its verdict, and those of its files. */
+export function conclusionOf({ image, upload }: Pick<View, "image" | "upload">, plan: FilePlan): Conclusion {
+  const { status, errors, warnings } = verdictConclusion(image);
+  const isIncomplete = status === "ready" && plan.leavesWork && image.record.status !== "ready";
+  return {
+    status: isIncomplete ? "processing" : status,
+    errors: [...errors, ...plan.errors],
+    warnings: [...warnings, ...plan.warnings],
+    upload,
+  };
+}

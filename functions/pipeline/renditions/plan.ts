@@ -1,0 +1,217 @@
+/** Which files an accepted image calls for, and which of them it has. It is pure. */
+
+import { fingerprint, formatFingerprintOf } from "../../specs/fingerprints.ts";
+import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
+import { isOneOff, oneOffSpec } from "../../specs/one-off.ts";
+import { type Recipe, recipeOf } from "../../specs/recipe.ts";
+import { appliesTo, type Spec } from "../../specs/spec.ts";
+import { quote } from "../../specs/spelling.ts";
+import type { ImageState } from "../../storage/image-state.ts";
+import { type FileEntry, type FileRef, isUnfinished, type WholeSpec } from "../../storage/ledger.ts";
+import type { Upload } from "../../storage/uploads.ts";
+import { assetsFor } from "../assets.ts";
+import { isSameFile, type KeptFiles, keepOnly, NO_FILES, refOf, surplusOf } from "../record/files.ts";
+import { contentEtagOf, whyUnreadable } from "../record/state.ts";
+import { type Relocation, relocationsOf, writesPrivately } from "./placement.ts";
+import { asksFor, type RenditionsView } from "./view.ts";
+import { filesOfWholeSpec } from "./whole-specs.ts";
+
+/** The files of one spec that are to be rendered. */
+export interface Target {
+  readonly spec: Spec;
+  readonly recipe: Recipe;
+  readonly fingerprint: string;
+  readonly assets: readonly Upload[];
+  readonly isPrivate: boolean;
+  /** Each is `writing` or `suspect`. */
+  readonly files: readonly FileEntry[];
+}
+
+export interface FilePlan {
+  readonly targets: readonly Target[];
+  /** The files that are in the wrong bucket for their `access`. */
+  readonly relocations: readonly Relocation[];
+  /** The entries that stay: up to date, about to be replaced, or of a spec that can't be rendered now. */
+  readonly keep: KeptFiles;
+  /** The specs that lose an entry. */
+  readonly dropped: readonly string[];
+  /** Files are due that the function behind the CDN leaves to the queues. */
+  readonly leavesWork: boolean;
+  readonly errors: readonly ImageError[];
+  readonly warnings: readonly string[];
+}
+
+/** One spec's share of a plan. */
+interface Part {
+  readonly files: readonly FileEntry[];
+  readonly whole?: WholeSpec;
+  readonly target?: Target;
+  readonly drops?: boolean;
+  readonly leavesWork?: boolean;
+  readonly problem?: string;
+  readonly warnings?: readonly string[];
+  /** Its share of the limit of renditions. */
+  readonly room?: number;
+}
+
+const specError = (spec: string, reason: string, isPartial = false): ImageError => ({
+  rule: "spec",
+  spec,
+  message: `${isPartial ? `Some files of the spec ${quote(spec)} were` : `The spec ${quote(spec)} was`} not rendered. ${reason}`,
+});
+
+function failuresIn({ files, wholeSpecs = [] }: KeptFiles): ImageError[] {
+  const failed = [...wholeSpecs, ...files].filter(({ failure }) => failure !== undefined);
+  return [...new Set(failed.map(({ spec }) => spec))].sort().map((id) => {
+    const isPartial = files.some(({ spec, state }) => spec === id && state === "written");
+    return specError(id, failed.find(({ spec }) => spec === id)?.failure ?? "", isPartial);
+  });
+}
+
+/** The ids of the specs that the ledger has entries for. */
+export const specsIn = ({ files, wholeSpecs = [] }: KeptFiles): string[] => [
+  ...new Set([...wholeSpecs, ...files].map(({ spec }) => spec)),
+];
+
+/** In the order in which they are given room under the limit of renditions. */
+function candidates({ catalog, image, upload, generate, wanted, limits, readCatalog }: RenditionsView): Spec[] {
+  const specs = catalog.specs.filter((spec) => appliesTo(spec, upload.key));
+  const ids = new Set([...specsIn(image.ledger), ...(generate?.specs ?? []), ...wanted.map(({ spec }) => spec)]);
+  const oneOffs = [...ids].filter(isOneOff).slice(0, limits.thumbnails);
+  return [
+    ...specs.filter(({ strategy }) => strategy === "eager"),
+    ...specs.filter(({ strategy }) => strategy !== "eager"),
+    ...oneOffs.flatMap((id) => oneOffSpec(id, readCatalog) ?? []),
+  ];
+}
+
+const storedPart = ({ image: { ledger } }: RenditionsView, id: string): Part => ({
+  files: ledger.files.filter(({ spec }) => spec === id),
+  whole: ledger.wholeSpecs?.find(({ spec }) => spec === id),
+});
+
+function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: number): Part {
+  const { image, upload } = view;
+  const stored = storedPart(view, spec.id);
+  const isEager = spec.strategy === "eager";
+  const assets = assetsFor(view, spec);
+  if (assets.problem !== undefined) {
+    // Like an invalid spec, it keeps the files that it has.
+    return { ...stored, problem: isEager || stored.whole || stored.files.length > 0 ? assets.problem : undefined };
+  }
+
+  const { recipe, warnings } = recipeOf(spec, facts, upload.metadata);
+  const inputs = [{ key: upload.key, etag: contentEtagOf(image) }, assets.uploads.map(({ etag }) => etag)] as const;
+  const current = fingerprint(spec, recipe, ...inputs);
+  const had = stored.whole ? filesOfWholeSpec(view, stored.whole, { spec, facts, inputs }) : stored.files;
+  const force = asksFor(view, spec.id) ? view.generate?.force : undefined;
+  const isForced = (file: FileEntry) => force !== undefined && file.forcedBy !== force;
+  const isLost = (file: FileRef) =>
+    image.record.renditions.some((one) => view.lost.has(one.key) && isSameFile(refOf(one), file));
+  const hasFailed = had.some((file) => file.state === "failed" && file.fingerprint === current && !isForced(file));
+  const isSuspect = had.some(({ state }) => state === "suspect");
+
+  const kept: FileEntry[] = [];
+  const due: FileEntry[] = [];
+  let leavesWork = false;
+  for (const { format } of recipe.outputs) {
+    const formatFingerprint = formatFingerprintOf(format, spec, recipe, ...inputs);
+    for (const variant of [undefined, ...recipe.widths]) {
+      const ref = { spec: spec.id, format, variant };
+      const old = had.find((file) => isSameFile(ref, file));
+      const isSame =
+        old?.formatFingerprint === formatFingerprint && (old.failure === undefined || old.fingerprint === current);
+      if (old && isSame && !isUnfinished(old) && !isLost(old) && !isForced(old)) {
+        kept.push(old);
+        continue;
+      }
+      const isAsked = view.wanted.some((file) => isSameFile(file, ref));
+      const isOwed = isEager || asksFor(view, spec.id) || (old !== undefined && isSame && isUnfinished(old));
+      if (hasFailed || !(isAsked || isOwed)) continue;
+      if (old) kept.push(old);
+      if (view.onlyWanted && (!isAsked || isSuspect)) leavesWork = true;
+      else {
+        // A file that is only being made again keeps its fingerprint, and so its hashed key.
+        const named = old && isSame ? old.fingerprint : current;
+        due.push({
+          ...ref,
+          state: isSuspect ? "suspect" : "writing",
+          formatFingerprint,
+          fingerprint: named,
+          forcedBy: force,
+        });
+      }
+    }
+  }
+
+  const drops = kept.length < had.length;
+  if (kept.length === 0 && due.length === 0 && !isEager) return { files: [], drops, leavesWork };
+  const count = recipe.outputs.length * (recipe.widths.length + 1);
+  if (count > room) {
+    const problem = `The image would have more than the limit of ${view.limits.renditions} renditions.`;
+    return { files: [], drops: had.length > 0, problem: isEager ? problem : undefined };
+  }
+  const target =
+    due.length > 0
+      ? {
+          spec,
+          recipe,
+          fingerprint: current,
+          assets: assets.uploads,
+          isPrivate: writesPrivately(view.catalog, image, spec.id),
+          files: due,
+        }
+      : undefined;
+  const problem = isEager && (target || leavesWork) ? whyUnreadable(image, upload) : undefined;
+  return {
+    files: kept,
+    target,
+    drops,
+    leavesWork,
+    problem,
+    warnings: kept.length > 0 || isEager ? warnings : [],
+    room: count,
+  };
+}
+
+const NOTHING_DUE = { targets: [], relocations: [], keep: NO_FILES, leavesWork: false, errors: [], warnings: [] };
+
+export function planFiles(view: RenditionsView): FilePlan {
+  const { image, facts, catalog } = view;
+  const before = specsIn(image.ledger);
+  if (!facts) return { ...NOTHING_DUE, dropped: before };
+
+  // An invalid spec keeps the files that it has.
+  const parts = new Map(catalog.invalid.map(({ id }) => [id, storedPart(view, id)]));
+  let room = view.limits.renditions;
+  for (const spec of candidates(view)) {
+    const part = planSpec(view, spec, facts, room);
+    room -= part.room ?? 0;
+    parts.set(spec.id, part);
+  }
+  const all = [...parts.values()];
+  const keep = { files: all.flatMap(({ files }) => files), wholeSpecs: all.flatMap(({ whole }) => whole ?? []) };
+  const problems = [...parts].flatMap(([id, { problem }]) => (problem === undefined ? [] : specError(id, problem)));
+  // Anyone can ask the CDN, so it doesn't try an archived original again until its storage class changes.
+  const isUnreadable = view.onlyWanted && whyUnreadable(image, view.upload) !== undefined;
+  return {
+    targets: isUnreadable ? [] : all.flatMap(({ target }) => target ?? []),
+    relocations: relocationsOf(keepOnly(image, keep), catalog, view.readCatalog),
+    keep,
+    dropped: before.filter((id) => !parts.has(id) || parts.get(id)?.drops),
+    leavesWork: all.some(({ leavesWork }) => leavesWork),
+    errors: [...problems, ...failuresIn(keep)],
+    warnings: all.flatMap(({ warnings = [] }) => warnings),
+  };
+}
+
+export const needsDeleting = (image: ImageState, { keep, dropped }: FilePlan): boolean =>
+  dropped.length > 0 || image.ledger.noted.length > 0 || surplusOf(keepOnly(image, keep)).length > 0;
+
+export const isSuspect = ({ files }: Target): boolean => files.some(({ state }) => state === "suspect");
+
+/** The specs that have done no harm are drawn together. Then the suspects follow, one at a time. */
+export function nextTargets({ targets }: FilePlan): readonly Target[] {
+  const harmless = targets.filter((target) => !isSuspect(target));
+  return harmless.length > 0 ? harmless : targets.slice(0, 1);
+}

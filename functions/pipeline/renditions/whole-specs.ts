@@ -1,0 +1,56 @@
+/** Format version 1 has one fingerprint for all of a spec's files. This reads it as an entry for each file. */
+
+import { fingerprint, formatFingerprintOf } from "../../specs/fingerprints.ts";
+import type { ImageFacts } from "../../specs/image-record.ts";
+import { variantOf } from "../../specs/naming.ts";
+import { recipeOf } from "../../specs/recipe.ts";
+import type { Spec } from "../../specs/spec.ts";
+import type { FileEntry, WholeSpec } from "../../storage/ledger.ts";
+import { isSameFile, refOf } from "../record/files.ts";
+import type { RenditionsView } from "./view.ts";
+
+interface Current {
+  readonly spec: Spec;
+  readonly facts: ImageFacts;
+  readonly inputs: readonly [source: { key: string; etag: string }, assetEtags: readonly string[]];
+}
+
+const MAX_LEFT_OUT = 8;
+
+const subsetsOf = (widths: readonly number[]): number[][] =>
+  widths.reduce<number[][]>((subsets, width) => subsets.flatMap((subset) => [subset, [...subset, width]]), [[]]);
+
+/**
+ * The spec may have gained or lost formats and widths since. The listed files say which it had then, except for the
+ * widths that were left out as enlargements, so each choice of those is tried against the fingerprint.
+ */
+export function filesOfWholeSpec(
+  { image, upload }: RenditionsView,
+  whole: WholeSpec,
+  { spec, facts, inputs }: Current,
+): FileEntry[] {
+  const listed = image.record.renditions.filter((rendition) => rendition.spec === spec.id);
+  const formats = [...new Set(listed.map(({ format }) => format))];
+  const widths = [...new Set(listed.flatMap(({ key }) => variantOf(key) ?? []))];
+  const leftOut = spec.widths.filter((width) => listed.every((rendition) => rendition.width < width));
+  const earlier = subsetsOf(leftOut.slice(0, MAX_LEFT_OUT)).map((more) => ({
+    ...spec,
+    formats,
+    widths: [...widths, ...more].sort((a, b) => a - b),
+  }));
+
+  for (const candidate of [spec, ...earlier]) {
+    const { recipe } = recipeOf(candidate, facts, upload.metadata);
+    if (fingerprint(spec, recipe, ...inputs) !== whole.fingerprint) continue;
+    return recipe.outputs.flatMap(({ format }) => {
+      const formatFingerprint = formatFingerprintOf(format, spec, recipe, ...inputs);
+      return [undefined, ...recipe.widths].map((variant): FileEntry => {
+        const isListed = listed.some((rendition) => isSameFile(refOf(rendition), { spec: spec.id, format, variant }));
+        const state = whole.failure !== undefined ? "failed" : isListed ? "written" : "leftOut";
+        return { ...whole, format, variant, formatFingerprint, state };
+      });
+    });
+  }
+  // With no formatFingerprint, each is out of date.
+  return listed.map(({ format, key }) => ({ ...whole, format, variant: variantOf(key), state: "written" }));
+}

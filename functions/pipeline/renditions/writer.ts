@@ -1,0 +1,122 @@
+/** Stores one render's files in the renditions bucket, and tells how each ended. */
+
+import type { FileChoice, RenderedFile, RenderJob, RenderResult } from "../../imaging/contract.ts";
+import { privateCacheControl } from "../../specs/access.ts";
+import { mediaTypeOf } from "../../specs/formats.ts";
+import type { Rendition } from "../../specs/image-record.ts";
+import { renditionKey, variantOf } from "../../specs/naming.ts";
+import { quote } from "../../specs/spelling.ts";
+import type { FileEntry } from "../../storage/ledger.ts";
+import { inParallel } from "../parallel.ts";
+import { clip } from "../record/conclusion.ts";
+import type { Writing } from "../record/files.ts";
+import type { Work } from "../work.ts";
+import type { Target } from "./plan.ts";
+import type { RenditionsView } from "./view.ts";
+
+const keyOf = ({ upload }: RenditionsView, { spec, isPrivate }: Target, { format, variant, fingerprint }: FileEntry) =>
+  renditionKey(spec.namer, { spec: spec.id, source: upload.key, format, width: variant, isPrivate }, fingerprint);
+
+export const keysFor = (view: RenditionsView, target: Target): string[] =>
+  target.files.map((file) => keyOf(view, target, file));
+
+const isFile = (choice: FileChoice) => (file: FileChoice) =>
+  file.format === choice.format && file.variant === choice.variant;
+
+const keyIsTaken = (key: string | undefined) =>
+  key && `${quote(key)} holds a file that is not Renditor's. Move it, then run \`renditor generate --force\`.`;
+
+/** By spec, then by format as the spec lists them, and the full size before the widths. */
+function orderOf(targets: readonly Target[]) {
+  return (a: Rendition, b: Rendition): number => {
+    if (a.spec !== b.spec) return a.spec < b.spec ? -1 : 1;
+    const formats = targets.find(({ spec }) => spec.id === a.spec)?.recipe.outputs.map(({ format }) => format);
+    if (!formats) return 0;
+    return formats.indexOf(a.format) - formats.indexOf(b.format) || (variantOf(a.key) ?? 0) - (variantOf(b.key) ?? 0);
+  };
+}
+
+export interface Rendering extends Work {
+  readonly view: RenditionsView;
+  /** The view's `lost`, from which each file is struck off once it is written again. */
+  readonly lost: Set<string>;
+  /** The keys that may have held a file before this pass. */
+  readonly known: readonly string[];
+}
+
+export function fileWriter({ pipeline, invocation, lease, view, lost, known }: Rendering, targets: readonly Target[]) {
+  const listed = new Set(lease.image.record.renditions.map(({ key }) => key));
+  const written = new Map<string, Rendition>();
+  /** By spec, a key that holds someone else's file. */
+  const blocked = new Map<string, string>();
+  const held: [Target, RenderedFile][] = [];
+
+  async function write(target: Target, { width, height, body, ...choice }: RenderedFile): Promise<void> {
+    const file = target.files.find(isFile(choice));
+    if (!file) return;
+    const { spec, format, fingerprint } = file;
+    const key = keyOf(view, target, file);
+    const { cacheControl } = target.spec;
+    const content = {
+      body,
+      contentType: mediaTypeOf(format),
+      cacheControl: target.isPrivate ? privateCacheControl(cacheControl) : cacheControl,
+    };
+    if (await pipeline.renditions.write(key, content, { source: view.upload.key, fingerprint }, listed.has(key))) {
+      written.set(key, {
+        spec,
+        key,
+        format,
+        width,
+        height,
+        bytes: body.length,
+        ...(target.isPrivate && { private: true }),
+      });
+      lost.delete(key);
+      invocation.viewer?.onWritten(key);
+    } else blocked.set(spec, key);
+  }
+
+  /** How a target's files have ended. Those that there was no time for are left out. */
+  function entriesOf(target: Target, index: number, result: Partial<RenderResult>): FileEntry[] {
+    const failure = result.failures?.[index] ?? keyIsTaken(blocked.get(target.spec.id));
+    const failed = (file: FileEntry, state: FileEntry["state"], why: string) => ({
+      ...file,
+      state,
+      failure: clip(why),
+      fingerprint: target.fingerprint,
+    });
+    return target.files.flatMap((file): FileEntry | [] => {
+      const tooLarge = result.tooLarge?.[index]?.find(isFile(file));
+      if (failure) return failed(file, "failed", failure);
+      if (written.has(keyOf(view, target, file))) return { ...file, state: "written" };
+      if (tooLarge) return failed(file, "tooLarge", tooLarge.reason);
+      return result.unfinished?.[index] ? [] : { ...file, state: "leftOut" };
+    });
+  }
+
+  return {
+    jobs: ({ holdsFiles }: { holdsFiles: boolean }): RenderJob[] =>
+      targets.map((target) => ({
+        recipe: target.recipe,
+        only: (choice) => target.files.some(isFile(choice)),
+        write: async (file) => (holdsFiles ? void held.push([target, file]) : write(target, file)),
+      })),
+
+    writeHeldFiles: () => inParallel(held, ([target, file]) => write(target, file)),
+
+    outcome(result: Partial<RenderResult>): Writing {
+      const entries = targets.flatMap((target, index) => entriesOf(target, index, result));
+      const failed = new Set(entries.filter(({ state }) => state === "failed").map(({ spec }) => spec));
+      pipeline.observer.measure("RenditionsWritten", written.size);
+      if (failed.size > 0) pipeline.observer.measure("SpecErrors", failed.size);
+      return {
+        entries,
+        written: [...written.values()].filter(({ spec }) => !failed.has(spec)),
+        known,
+        unused: targets.flatMap((target) => keysFor(view, target)).filter((key) => !written.has(key)),
+        inOrder: orderOf(targets),
+      };
+    },
+  };
+}
