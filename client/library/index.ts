@@ -1,6 +1,5 @@
 /** `renditor`: the client library. It loads sharp on first use, and never loads the CDK or the emulators. */
-export type { Drift } from "../../functions/pipeline/jobs/drift.ts";
-export type { Revision } from "../../functions/pipeline/jobs/revalidation.ts";
+export type { Drift, Revision } from "../../functions/pipeline/for-clients.ts";
 export type { CheckedRecord } from "../../functions/specs/check.ts";
 export type { OutputFormat, SourceFormat } from "../../functions/specs/formats.ts";
 export type { Issue } from "../../functions/specs/hand-typed.ts";

@@ -1,4 +1,4 @@
-import type { Drift } from "../../../functions/pipeline/jobs/drift.ts";
+import type { Drift } from "../../../functions/pipeline/for-clients.ts";
 import { type CommonOptions, open } from "../connection.ts";
 import { tally } from "../images.ts";
 import { followJob } from "../jobs.ts";

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { reasonOf } from "../../../functions/imaging/failures.ts";
-import { inParallel } from "../../../functions/pipeline/parallel.ts";
+import { inParallel } from "../../../functions/pipeline/for-clients.ts";
 import type { RenditorClient, UploadOptions } from "../../library/index.ts";
 import type { Handlers, Receipt, UploadChoices } from "../api.ts";
 import { codeOf, Refused } from "./replies.ts";

@@ -2,7 +2,7 @@
 
 import type { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import type { S3Client } from "@aws-sdk/client-s3";
-import type { JobBoard, Reader } from "../../../functions/pipeline/pipeline.ts";
+import type { JobBoard, Reader } from "../../../functions/pipeline/for-clients.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import type { AwsConfig } from "../../../functions/storage/aws.ts";
 import type { Deployment } from "../../../functions/storage/deployment.ts";

@@ -3,9 +3,8 @@
 import { createEngine } from "../../../functions/imaging/engine.ts";
 import { asLink, describeUrl } from "../../../functions/intake/link.ts";
 import { isListedHost } from "../../../functions/intake/url-guard.ts";
-import { isIn, isMaster } from "../../../functions/pipeline/admission/state.ts";
-import type { Pipeline } from "../../../functions/pipeline/pipeline.ts";
-import { reconcile } from "../../../functions/pipeline/reconcile.ts";
+import type { Pipeline } from "../../../functions/pipeline/for-clients.ts";
+import { isIn, isMaster, reconcile } from "../../../functions/pipeline/for-clients.ts";
 import { policyFor } from "../../../functions/rules/cascade.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import type { ImageRecord, Rendition } from "../../../functions/specs/image-record.ts";

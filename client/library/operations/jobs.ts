@@ -1,7 +1,7 @@
 /** Starting walks over stored images, and following them. */
 import { randomUUID } from "node:crypto";
 import { paginateScan } from "@aws-sdk/client-dynamodb";
-import { startGenerating } from "../../../functions/pipeline/jobs/start.ts";
+import { startGenerating } from "../../../functions/pipeline/for-clients.ts";
 import { read } from "../../../functions/specs/reading.ts";
 import { source as sourceSchema } from "../../../functions/specs/record-fields.ts";
 import { idMatches } from "../../../functions/specs/sources.ts";

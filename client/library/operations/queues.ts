@@ -1,7 +1,6 @@
 /** The state of the queues, and the way back for their dead letters. */
 import type { Message, SQSClient } from "@aws-sdk/client-sqs";
-import { makeUpForLostEdits } from "../../../functions/pipeline/jobs/start.ts";
-import { allOf, inParallel } from "../../../functions/pipeline/parallel.ts";
+import { allOf, inParallel, makeUpForLostEdits } from "../../../functions/pipeline/for-clients.ts";
 import { withTimeouts } from "../../../functions/storage/aws.ts";
 import type { Connection } from "../connection/connection.ts";
 import { scanJobs } from "./jobs.ts";

@@ -1,6 +1,6 @@
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
-import type { Request } from "../../../functions/pipeline/messages.ts";
-import { inParallel } from "../../../functions/pipeline/parallel.ts";
+import type { Request } from "../../../functions/pipeline/for-clients.ts";
+import { inParallel } from "../../../functions/pipeline/for-clients.ts";
 import { checkKey, listOf, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { poll, type WaitOptions } from "../polling.ts";

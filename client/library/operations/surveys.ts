@@ -1,11 +1,13 @@
 /** Walks that report from this process. Applying one queues requests, and the pipeline does the work. */
 
-import type { Drift } from "../../../functions/pipeline/jobs/drift.ts";
-import { uploadsUnder } from "../../../functions/pipeline/jobs/listings.ts";
-import { type Revision, reviseVerdict } from "../../../functions/pipeline/jobs/revalidation.ts";
-import { surveyDrift } from "../../../functions/pipeline/jobs/sweep.ts";
-import type { Request } from "../../../functions/pipeline/messages.ts";
-import { inParallel } from "../../../functions/pipeline/parallel.ts";
+import type { Drift, Request } from "../../../functions/pipeline/for-clients.ts";
+import {
+  inParallel,
+  type Revision,
+  reviseVerdict,
+  surveyDrift,
+  uploadsUnder,
+} from "../../../functions/pipeline/for-clients.ts";
 import { quote } from "../../../functions/specs/spelling.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput } from "../error.ts";

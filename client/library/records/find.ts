@@ -1,8 +1,7 @@
 /** Reads of single images: their records, and their originals. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { BatchGetItemCommand } from "@aws-sdk/client-dynamodb";
-import { inParallel } from "../../../functions/pipeline/parallel.ts";
-import { hasExpired } from "../../../functions/pipeline/record/state.ts";
+import { hasExpired, inParallel } from "../../../functions/pipeline/for-clients.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { type Item, keyOf } from "../../../functions/storage/dynamodb.ts";
 import { type ImageState, type StoredImage, stateFromItem } from "../../../functions/storage/image-state.ts";

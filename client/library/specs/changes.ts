@@ -1,7 +1,7 @@
 /** What a write to the specs table would change, and which images it would set the pipeline to look at. */
 
 import { isDeepStrictEqual } from "node:util";
-import { substanceOf, touchedBy } from "../../../functions/pipeline/jobs/spec-changes.ts";
+import { substanceOf, touchedBy } from "../../../functions/pipeline/for-clients.ts";
 import { storable } from "../../../functions/specs/check.ts";
 import { type Entry, kindOf } from "../../../functions/specs/entries.ts";
 import { quote, suggest } from "../../../functions/specs/spelling.ts";

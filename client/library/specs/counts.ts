@@ -1,17 +1,17 @@
-/** How many stored images an edit touches, and how many of them gain, change and lose files. */
-import { isDeepStrictEqual } from "node:util";
-import { uploadsUnder } from "../../../functions/pipeline/jobs/listings.ts";
-import { inParallel } from "../../../functions/pipeline/parallel.ts";
+/** How many stored images each edit touches, and what it does to them. One walk serves all the edits. */
+
+import { inParallel, uploadsUnder } from "../../../functions/pipeline/for-clients.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { kindOf } from "../../../functions/specs/entries.ts";
 import { covers, isFolderMarker, listingPrefixes } from "../../../functions/specs/sources.ts";
 import { isStaged } from "../../../functions/specs/staging.ts";
+import type { ImageState } from "../../../functions/storage/image-state.ts";
 import type { Connection } from "../connection/connection.ts";
 import { isDenial } from "../connection/faults.ts";
 import { findImages } from "../records/find.ts";
 import { type Change, entriesAfter } from "./changes.ts";
-import { type Exposure, exposureOf } from "./exposure.ts";
-import { forecaster } from "./forecast.ts";
+import { type AccessCounter, accessCounterFor, type Catalogs, type Exposure } from "./exposure.ts";
+import { type Forecast, forecaster } from "./forecast.ts";
 
 /** Numbers of images. An image whose file is renamed counts in both `gain` and `lose`. */
 export interface Effect {
@@ -38,91 +38,122 @@ export interface PlannedChange extends Change {
 
 export interface PlanOptions {
   /**
-   * Stops counting after this many keys. Counting makes one request for each 1,000 keys, and one for each 100 records.
+   * Stops counting a folder after this many keys. Counting makes one request for each 1,000 keys, and one for each 100 records.
    *
    * @default 100,000
    */
   countUpTo?: number;
 }
 
-type Counted = PlannedChange & { effect: Effect };
+/** One edit's counts so far. */
+interface Tally {
+  readonly change: Change;
+  readonly isOfSpec: boolean;
+  readonly access?: AccessCounter;
+  readonly effect: Effect;
+  images: number;
+  madePublic: number;
+  madePrivate: number;
+  more: boolean;
+}
 
-const concernsSpec = ({ before, after }: Change) => [before, after].some((entry) => entry && kindOf(entry) === "spec");
+const tallyFor = (change: Change, catalogs: Catalogs): Tally => ({
+  change,
+  isOfSpec: [change.before, change.after].some((entry) => entry && kindOf(entry) === "spec"),
+  access: accessCounterFor(change, catalogs),
+  effect: { gain: 0, change: 0, lose: 0, unjudged: 0 },
+  ...{ images: 0, madePublic: 0, madePrivate: 0, more: false },
+});
 
-/** Gives a function that adds a page of keys to the changes' effects. */
-function effectCounter(connection: Connection, catalog: Catalog, changes: readonly Counted[]) {
+const covering = (tallies: readonly Tally[], key: string) =>
+  tallies.filter(({ change }) => covers(change.sources, key));
+
+function addExposure(tallies: readonly Tally[], image: ImageState): void {
+  for (const tally of covering(tallies, image.record.id)) {
+    const turns = tally.access?.turnsOf(image);
+    if (turns?.opens) tally.madePublic++;
+    if (turns?.closes) tally.madePrivate++;
+  }
+}
+
+function addEffect({ effect }: Tally, forecast: Forecast | undefined): void {
+  if (!forecast) effect.unjudged++;
+  if (forecast?.gains) effect.gain++;
+  if (forecast?.changes) effect.change++;
+  if (forecast?.loses) effect.lose++;
+}
+
+/** Gives a function that reads the records of some uploads, and adds them to the tallies. */
+function recordCounter(connection: Connection, catalog: Catalog, tallies: readonly Tally[]) {
+  const ofSpecs = tallies.filter(({ isOfSpec }) => isOfSpec);
   const forecastOf = forecaster(
     connection,
     catalog,
-    changes.map(({ id }) => id),
+    ofSpecs.map(({ change }) => change.id),
   );
-  return async (keys: readonly string[]) => {
-    await inParallel(await findImages(connection, keys), async (image) => {
-      const forecasts = image?.ledger.verdict ? await forecastOf(image) : undefined;
-      for (const { id, effect } of changes) {
-        const forecast = forecasts?.get(id);
-        if (!forecast) effect.unjudged++;
-        if (forecast?.gains) effect.gain++;
-        if (forecast?.changes) effect.change++;
-        if (forecast?.loses) effect.lose++;
-      }
+  return async (listed: readonly string[]) => {
+    const keys = listed.filter((key) => covering(tallies, key).some(({ isOfSpec, access }) => isOfSpec || access));
+    const images = await findImages(connection, keys);
+    await inParallel([...keys.entries()], async ([at, key]) => {
+      const [image, specs] = [images[at], covering(ofSpecs, key)];
+      const forecasts = image?.ledger.verdict && specs.length > 0 ? await forecastOf(image) : undefined;
+      for (const tally of specs) addEffect(tally, forecasts?.get(tally.change.id));
+      if (image && image.record.status !== "detached") addExposure(tallies, image);
     });
   };
 }
 
-/** One walk serves all the changes that have the same `sources`. */
-async function countUnder(
-  connection: Connection,
-  catalog: Catalog,
-  sources: readonly string[],
-  changes: readonly Change[],
-  most: number,
-): Promise<PlannedChange[]> {
-  const counted = changes.map((change) => ({
-    ...change,
-    images: 0,
-    more: false,
-    effect: { gain: 0, change: 0, lose: 0, unjudged: 0 },
-  }));
-  const ofSpecs = counted.filter(concernsSpec);
-  const addEffects = effectCounter(connection, catalog, ofSpecs);
-  let [images, listed, isDenied] = [0, 0, false];
-  const result = (more: boolean) =>
-    counted.map((change) => ({ ...change, images, more, effect: isDenied ? undefined : change.effect }));
+/** A role that was granted by the first release can't read records, and must still be able to edit specs. */
+const unlessDenied = (error: unknown) => (isDenial(error) ? false : Promise.reject(error));
 
-  for (const prefix of listingPrefixes(sources)) {
+/** Says whether the records could be read. */
+async function countUploads(connection: Connection, catalog: Catalog, tallies: readonly Tally[], most: number) {
+  const countRecords = recordCounter(connection, catalog, tallies);
+  let mayRead = true;
+  for (const prefix of listingPrefixes(tallies.flatMap(({ change }) => change.sources))) {
+    let listed = 0;
     for await (const page of uploadsUnder(connection, prefix)) {
       const taken = page.slice(0, most - listed);
-      const keys = taken.filter((key) => !isFolderMarker(key) && !isStaged(key) && covers(sources, key));
+      const keys = taken.filter((key) => !isFolderMarker(key) && !isStaged(key));
       listed += taken.length;
-      images += keys.length;
-      try {
-        if (ofSpecs.length > 0 && !isDenied) await addEffects(keys);
-      } catch (error) {
-        // A role that was granted by the first release can't read records, and must still be able to edit specs.
-        isDenied = isDenial(error);
-        if (!isDenied) throw error;
-      }
-      if (taken.length < page.length) return result(true);
+      for (const tally of keys.flatMap((key) => covering(tallies, key))) tally.images++;
+      mayRead &&= await countRecords(keys).then(() => true, unlessDenied);
+      if (taken.length === page.length) continue;
+      for (const tally of tallies) tally.more ||= tally.change.sources.some((source) => source.startsWith(prefix));
+      break;
     }
   }
-  return result(false);
+  return mayRead;
+}
+
+/** A detached image has no upload, so only a scan of the records finds it. Says whether it saw them all. */
+async function countDetached({ images: table }: Connection, tallies: readonly Tally[], most: number) {
+  let [cursor, scanned]: [string | undefined, number] = [undefined, 0];
+  do {
+    const { images, next } = await table.scan(cursor);
+    for (const image of images) if (image.record.status === "detached") addExposure(tallies, image);
+    [cursor, scanned] = [next, scanned + images.length];
+  } while (cursor !== undefined && scanned < most);
+  return cursor === undefined;
 }
 
 export async function withCounts(connection: Connection, changes: Change[], { countUpTo = 100_000 }: PlanOptions = {}) {
-  const edits = new Map(changes.map(({ id, after }) => [id, after]));
   const entries = await connection.specs.entries();
-  const catalog = connection.readCatalog(entriesAfter(connection, entries, edits));
-  const before = connection.readCatalog(entriesAfter(connection, entries, new Map()));
-  const planned: PlannedChange[] = [];
-  for (const { id, sources } of changes) {
-    if (planned.some((change) => change.id === id)) continue;
-    const alike = changes.filter((change) => isDeepStrictEqual(change.sources, sources));
-    planned.push(...(await countUnder(connection, catalog, sources, alike, countUpTo)));
-  }
-  for (const change of planned) {
-    const access = await exposureOf(connection, change, { before, after: catalog }, countUpTo);
-    if (access) change.access = access;
-  }
-  return changes.flatMap(({ id }) => planned.find((change) => change.id === id) ?? []);
+  const catalogWith = (edits: readonly Change[]) =>
+    connection.readCatalog(entriesAfter(connection, entries, new Map(edits.map(({ id, after }) => [id, after]))));
+  const catalogs = { before: catalogWith([]), after: catalogWith(changes) };
+  const tallies = changes.map((change) => tallyFor(change, catalogs));
+
+  const mayRead = await countUploads(connection, catalogs.after, tallies, countUpTo);
+  const ofAccess = tallies.filter(({ access }) => access && access.possible.length > 0);
+  const sawAllDetached =
+    ofAccess.length === 0 || (await countDetached(connection, ofAccess, countUpTo).catch(unlessDenied));
+
+  return tallies.map(({ change, isOfSpec, access, effect, images, madePublic, madePrivate, more }): PlannedChange => {
+    const uncounted = mayRead && sawAllDetached && !more ? [] : (access?.possible ?? []);
+    return {
+      ...{ ...change, images, more, effect: isOfSpec && !mayRead ? undefined : effect },
+      ...(madePublic + madePrivate + uncounted.length > 0 && { access: { madePublic, madePrivate, uncounted } }),
+    };
+  });
 }

@@ -1,13 +1,8 @@
-/** What an edit would do to one image's files. The pipeline's own plan decides; this only compares it with the record. */
-import { renditionsViewOf, viewOf } from "../../../functions/pipeline/observe.ts";
-import { currentRenditions, isSameFile, keepOnly, refOf } from "../../../functions/pipeline/record/files.ts";
-import { type FilePlan, planFiles, type Target } from "../../../functions/pipeline/renditions/plan.ts";
-import type { RenditionsView } from "../../../functions/pipeline/renditions/view.ts";
-import { keysFor } from "../../../functions/pipeline/renditions/writer.ts";
+/** What an edit would do to one image's files. It compares the pipeline's forecast with the record. */
+import { type FileForecast, forecastFiles } from "../../../functions/pipeline/for-clients.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { variantOf } from "../../../functions/specs/naming.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
-import type { FileRef } from "../../../functions/storage/ledger.ts";
 import type { Upload } from "../../../functions/storage/uploads.ts";
 import type { Connection } from "../connection/connection.ts";
 import { resultSize } from "../delivery/result-size.ts";
@@ -22,29 +17,22 @@ export interface Forecast {
   loses: boolean;
 }
 
-/** All that a plan reads of an upload is in its record, which saves a call for each image. */
-const uploadIn = ({ record: { id, etag = "", bytes = 0, metadata = {} } }: ImageState): Upload => ({
-  ...{ key: id, etag, bytes, metadata },
-  ...{ modifiedAt: 0, tagged: false, headers: {} },
-});
-
 /** A plan names every width, and only rendering leaves out those that would enlarge the result. */
-function keysToWrite({ processors }: Connection, view: RenditionsView, target: Target): string[] {
-  const keys = keysFor(view, target);
-  if (target.files.every(({ variant }) => variant === undefined)) return keys;
-  const { record, ledger } = view.image;
-  const stored = record.renditions.find(({ spec, key }) => spec === target.spec.id && variantOf(key) === undefined);
-  const width = resultSize(target.spec, processors, ledger.facts).width ?? stored?.width ?? Infinity;
+function keysToWrite(
+  { processors }: Connection,
+  { record, ledger }: ImageState,
+  { spec, keys }: FileForecast["due"][0],
+) {
+  if (keys.every((key) => variantOf(key) === undefined)) return keys;
+  const stored = record.renditions.find((file) => file.spec === spec.id && variantOf(file.key) === undefined);
+  const width = resultSize(spec, processors, ledger.facts).width ?? stored?.width ?? Infinity;
   return keys.filter((key) => (variantOf(key) ?? 0) <= width);
 }
 
-function forecastFor(connection: Connection, view: RenditionsView, { targets, keep }: FilePlan, id: string): Forecast {
-  const target = targets.find(({ spec }) => spec.id === id);
-  const had = view.image.record.renditions.flatMap(({ spec, key }) => (spec === id ? key : []));
-  const written = target ? keysToWrite(connection, view, target) : [];
-  // A plan keeps an outdated file until it is replaced, which may be under another name.
-  const isDue = (file: FileRef) => target?.files.some((due) => isSameFile(due, file));
-  const kept = currentRenditions(keepOnly(view.image, keep)).flatMap((file) => (isDue(refOf(file)) ? [] : file.key));
+function forecastFor(connection: Connection, image: ImageState, { due, kept }: FileForecast, id: string): Forecast {
+  const target = due.find(({ spec }) => spec.id === id);
+  const had = image.record.renditions.flatMap(({ spec, key }) => (spec === id ? key : []));
+  const written = target ? keysToWrite(connection, image, target) : [];
   return {
     gains: target?.spec.strategy === "eager" && written.some((key) => !had.includes(key)),
     changes: written.some((key) => had.includes(key)),
@@ -70,15 +58,10 @@ export function forecaster(connection: Connection, catalog: Catalog, ids: readon
   );
 
   return async (image: ImageState): Promise<Map<string, Forecast>> => {
-    const { id: key, renditions } = image.record;
-    // A record of format version 1 has no metadata.
+    // A record of format version 1 has no metadata. Any other saves a call for each image.
     const isPartial = readsMetadata && (image.ledger.wholeSpecs ?? []).length > 0;
-    const upload = (isPartial ? await findUpload(connection, key) : undefined) ?? uploadIn(image);
-    const found = await viewOf(reader, { image, upload, catalog, request: { key }, caller: "backfill" });
-    // An outdated on-demand file is deleted, but its URL goes on working if the CDN can render it again.
-    const wanted = connection.deployment.cdnUrl ? renditions.filter(({ spec }) => ids.includes(spec)).map(refOf) : [];
-    const view = renditionsViewOf({ ...found, wanted });
-    const plan = planFiles(view);
-    return new Map(ids.map((id) => [id, forecastFor(connection, view, plan, id)]));
+    const upload = isPartial ? await findUpload(connection, image.record.id) : undefined;
+    const files = await forecastFiles(reader, { image, upload, catalog }, connection.deployment.cdnUrl ? ids : []);
+    return new Map(ids.map((id) => [id, forecastFor(connection, image, files, id)]));
   };
 }

@@ -1,7 +1,7 @@
 /** Reads and writes of the specs table. */
 
 import { DeleteItemCommand, PutItemCommand } from "@aws-sdk/client-dynamodb";
-import { specJobId } from "../../../functions/pipeline/jobs/start.ts";
+import { specJobId } from "../../../functions/pipeline/for-clients.ts";
 import { type CheckedRecord, describeEntry } from "../../../functions/specs/check.ts";
 import { mayBePrivate } from "../../../functions/specs/entries.ts";
 import { attribute } from "../../../functions/specs/hand-typed.ts";

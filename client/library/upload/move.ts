@@ -1,6 +1,6 @@
 /** A rename that can't lose the image: a staged copy, and a delete once that has been accepted. */
 import { randomUUID } from "node:crypto";
-import { fitsInMetadata, isOwnMark, KEEPS_TARGET_MARK } from "../../../functions/pipeline/admission/marks.ts";
+import { fitsInMetadata, isOwnMark, KEEPS_TARGET_MARK } from "../../../functions/pipeline/for-clients.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { isStaged } from "../../../functions/specs/staging.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";

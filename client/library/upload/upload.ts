@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { Readable } from "node:stream";
-import { KEEPS_TARGET_MARK } from "../../../functions/pipeline/admission/marks.ts";
+import { KEEPS_TARGET_MARK } from "../../../functions/pipeline/for-clients.ts";
 import { isNamed, statusOf } from "../../../functions/storage/aws.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
 import { unquote } from "../../../functions/storage/s3.ts";

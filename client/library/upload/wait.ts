@@ -1,7 +1,6 @@
 /** Waits for the verdict on one upload, and never takes that on another for it. */
 
-import { isIn } from "../../../functions/pipeline/admission/state.ts";
-import { describes, isBusy, outlivesSource } from "../../../functions/pipeline/record/state.ts";
+import { describes, isBusy, isIn, outlivesSource } from "../../../functions/pipeline/for-clients.ts";
 import { policyFor } from "../../../functions/rules/cascade.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { fitsInKey } from "../../../functions/specs/naming.ts";

@@ -46,3 +46,9 @@ export function noteUnreadable(image: ImageState, upload: Upload, reason?: strin
 }
 
 export const noteFault = (image: ImageState, lastFault: string | undefined): ImageState => edit(image, { lastFault });
+
+/** The upload as its record describes it, which is all that a plan reads of it. */
+export const recordedUpload = ({ record: { id, etag = "", bytes = 0, metadata = {} } }: ImageState): Upload => ({
+  ...{ key: id, etag, bytes, metadata },
+  ...{ modifiedAt: 0, tagged: false, headers: {} },
+});

@@ -31,7 +31,7 @@ export async function relocate(writer: Writer, lease: Lease, relocations: readon
       relocations.map(({ to }) => to),
     ),
   );
-  const moved = await inParallel(relocations, async ({ rendition, to, cacheControl }) => {
+  const moves = await inParallel(relocations, async ({ rendition, to, cacheControl }) => {
     const isCopied = await writer.renditions.copy(
       rendition.key,
       to,
@@ -40,6 +40,6 @@ export async function relocate(writer: Writer, lease: Lease, relocations: readon
     );
     return { from: rendition.key, to: isCopied ? to : undefined };
   });
-  lease.image = noteRelocated(lease.image, moved);
+  lease.image = noteRelocated(lease.image, moves);
   await deleteRenditions(writer, lease);
 }
