@@ -66,13 +66,12 @@ test("examples/specs.yaml holds the records that dev starts with, and the schema
   expect(accepts(records)).toBe(true);
 });
 
-describeWithCorpus("against the shared material", () => {
-  test("the schema accepts the design's spec and rule", () => {
-    const blocks = [...String(readShared("design.md")).matchAll(/```json\n([^`]+)```/g)];
-    const records = blocks.map(([, json]) => JSON.parse(json)).filter((record) => "source" in record);
-    expect(records.map((record) => accepts(record))).toEqual([true, true]);
-  });
+test.each(["specs.md", "rules.md"])("the schema accepts the record that %s opens with", (page) => {
+  const [, json] = /```json\n([^`]+)```/.exec(readFileSync(join(ROOT, "docs", page), "utf8"));
+  expect(accepts(JSON.parse(json))).toBe(true);
+});
 
+describeWithCorpus("against the shared material", () => {
   test("the schema accepts every reference chain of processors", () => {
     const cases = JSON.parse(readShared("processors/cases.json"));
     expect(cases.length).toBeGreaterThan(40);

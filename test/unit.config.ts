@@ -1,0 +1,19 @@
+/** `npm run test:unit`: the tests that need no emulator, browser or synthesis. */
+import { defineConfig } from "vitest/config";
+import everything from "../vitest.config.ts";
+
+export default defineConfig({
+  test: {
+    ...everything.test,
+    include: [
+      "test/{imaging,intake,pipeline,rules,specs}/**/*.test.ts",
+      "test/client/library/url.test.ts",
+      "test/client/cli/{schema,terminal}.test.ts",
+      "test/handlers/purge-cdn.test.ts",
+      "test/infra/{custom-processors,signing-key,viewer-request}.test.ts",
+    ],
+    // These also run the pipeline.
+    exclude: ["test/imaging/{first-frame,unusual}.test.ts", "test/specs/lost-kind.test.ts"],
+    maxWorkers: "100%",
+  },
+});
