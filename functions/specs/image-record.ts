@@ -66,6 +66,8 @@ export interface ImageFacts {
   frames: number;
   /** Set for an animation of which only the first frame can be read, so that `frames` is 1. */
   animated?: true;
+  /** The file holds other pictures, such as a TIFF's further pages, that are not read. */
+  morePictures?: true;
   mode: ColorMode;
   hasAlpha: boolean;
 }

@@ -212,3 +212,35 @@ export function bitmap({
   start.writeUInt32LE(14 + info.length + table.length, 10);
   return Buffer.concat([start, info, table, pixels, profile ?? Buffer.alloc(0)]);
 }
+
+/** A TIFF of grey pages of 4 x 4 pixels, each with its own tags. `last` gives what follows them, from where they start. */
+export function tiffPages(pages, last = (_starts) => 0) {
+  let file = tiff(Uint8Array.of(9), pages[0]);
+  const starts = [file.readUInt32LE(4)];
+  for (const tags of pages.slice(1)) {
+    const page = tiff(Uint8Array.of(9), tags);
+    starts.push(file.length);
+    file.writeUInt32LE(file.length, file.length - 4);
+    file = join(file, page.subarray(page.readUInt32LE(4)));
+  }
+  file.writeUInt32LE(last(starts), file.length - 4);
+  return file;
+}
+
+export const withSegment = (jpeg, code, body) =>
+  join(jpeg.subarray(0, 2), [0xff, code], little16(body.length + 2).swap16(), body, jpeg.subarray(2));
+
+/** A JPEG with a Multi-Picture Format index. `others` follow it, each as `[type, jpeg]`. */
+export function mpo(first, others, order = "MM") {
+  const words = (...values) => (order === "MM" ? u32(...values) : u32(...values).swap32());
+  const shorts = (...values) => (order === "MM" ? little16(...values).swap16() : little16(...values));
+  const listBytes = 16 * (others.length + 1);
+  let at = 26 + listBytes + first.length - 2;
+  const entries = others.map(([type, { length }]) => {
+    at += length;
+    return words(type, length, at - length, 0);
+  });
+  const directory = join(order, shorts(42), words(8), shorts(1, 0xb002, 7), words(listBytes, 26, 0));
+  const index = join("MPF\0", directory, words(0x030000, 0, 0, 0), ...entries);
+  return join(withSegment(first, 0xe2, index), ...others.map(([, jpeg]) => jpeg));
+}

@@ -77,3 +77,45 @@ export function withAlphaPlane(color, alpha) {
   });
   return stillFile("avif", coded(color), coded(alpha), false);
 }
+
+/**
+ * Item 1 is the primary picture, and `others` are items 2 and up, with the same data. `references` are
+ * `[type, from, ...to]`, and `groups` are `[type, ...items]`.
+ */
+export function heifItems(still, others, { references = [], groups = [] } = {}) {
+  const [brand, codec, setup] = still.includes("av1C") ? ["avif", "av01", "av1C"] : ["heic", "hvc1", "hvcC"];
+  const [ftyp, mdat] = [box("ftyp", brand, u32(0), "mif1"), boxIn(still, "mdat")];
+  const items = [{}, ...others];
+  const each = (part) => join(items.map((item, index) => join(part(index + 1, item))));
+  const meta = box(
+    "meta",
+    u32(0),
+    box("hdlr", u32(0, 0), "pict", u32(0, 0, 0), [0]),
+    box("pitm", u32(0), u16(1)),
+    box(
+      "iloc",
+      u32(0),
+      [0x44, 0],
+      u16(items.length),
+      each((id) => [u16(id, 0, 1), u32(ftyp.length + 8, mdat.length - 8)]),
+    ),
+    box(
+      "iinf",
+      u32(0),
+      u16(items.length),
+      each((id, { type = codec, hidden = 0 }) => [box("infe", [2, 0, 0, hidden], u16(id, 0), type, [0])]),
+    ),
+    box("iref", u32(0), ...references.map(([type, from, ...to]) => box(type, u16(from, to.length, ...to)))),
+    box(
+      "iprp",
+      box("ipco", boxIn(still, setup), boxIn(still, "ispe"), box("auxC", u32(0), "urn:mpeg:hevc:2015:auxid:2\0")),
+      box(
+        "ipma",
+        u32(0, items.length),
+        each((id, { isDepth }) => [u16(id), isDepth ? [3, 0x81, 2, 3] : [2, 0x81, 2]]),
+      ),
+    ),
+    ...groups.map(([type, ...ids]) => box("grpl", box(type, u32(0, 99, ids.length, ...ids)))),
+  );
+  return join([ftyp, mdat, meta]);
+}

@@ -2,7 +2,7 @@
 
 const [START_OF_SCAN, END_OF_IMAGE] = [0xda, 0xd9];
 const PROGRESSIVE_FRAMES = [0xc2, 0xca];
-const FRAMES = [0xc0, 0xc1, 0xc9, ...PROGRESSIVE_FRAMES];
+export const FRAMES = [0xc0, 0xc1, 0xc9, ...PROGRESSIVE_FRAMES];
 
 /** An escaped byte, padding and the restart markers, none of which has a segment or ends a scan. */
 const isWithinScan = (code: number) => code <= 1 || code === 0xff || (code >= 0xd0 && code <= 0xd7);
@@ -11,6 +11,26 @@ function nextMarker(file: Buffer, from: number): number {
   let at = file.indexOf(0xff, from);
   while (at >= 0 && isWithinScan(file[at + 1] ?? 0)) at = file.indexOf(0xff, at + 1);
   return at < 0 ? file.length : at;
+}
+
+export interface Segment {
+  readonly code: number;
+  readonly body: Buffer;
+}
+
+/** Far more than the longest profile and XMP are split into. */
+const MOST_SEGMENTS = 1000;
+
+/** The segments before the first scan. */
+export function leadingSegments(file: Buffer): Segment[] {
+  const segments: Segment[] = [];
+  for (let at = nextMarker(file, 2); at + 4 <= file.length && segments.length < MOST_SEGMENTS; ) {
+    const [code, end] = [file[at + 1] ?? 0, at + 2 + file.readUInt16BE(at + 2)];
+    if (code === START_OF_SCAN) break;
+    segments.push({ code, body: file.subarray(at + 4, end) });
+    at = nextMarker(file, end);
+  }
+  return segments;
 }
 
 export interface Scans {

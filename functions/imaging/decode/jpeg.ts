@@ -12,8 +12,9 @@ import { release } from "../memory.ts";
 import type { Size } from "../processors/steps.ts";
 import { fromSharp, type Samples } from "../raster.ts";
 import { load, readHeader } from "./header.ts";
+import { hasMoreJpegs } from "./jpeg-pictures.ts";
 import { scansOf } from "./jpeg-scans.ts";
-import { cutOff, type Source, type Warn } from "./source.ts";
+import { asFirstPicture, cutOff, type Source, type Warn } from "./source.ts";
 import { vipsSource } from "./vips.ts";
 
 /** How far libjpeg reads ahead of what it decodes. */
@@ -105,7 +106,7 @@ async function readChecked(file: Buffer, header: Metadata, size: Size, read: Rea
 
 export async function openJpeg(file: Buffer): Promise<Source> {
   const header = await readHeader("jpeg", file);
-  return vipsSource("jpeg", file, header, {
+  const source = vipsSource("jpeg", file, header, {
     read({ size, open, take, warn }) {
       const read: Read = (parts, failOn) => {
         const readInput: ReadInput = (input) => take(open(input, { failOn }));
@@ -118,4 +119,5 @@ export async function openJpeg(file: Buffer): Promise<Source> {
       return readChecked(file, header, size, read, warn);
     },
   });
+  return hasMoreJpegs(file) ? asFirstPicture(source) : source;
 }

@@ -3,7 +3,7 @@ import type { Point } from "../color/primaries.ts";
 import type { ColorTags } from "../color/space.ts";
 import { readHeader } from "./header.ts";
 import { chunksOf, leadingChunks } from "./png-chunks.ts";
-import { asFirstFrame, type Source } from "./source.ts";
+import { asFirstFrame, asFirstPicture, type Source } from "./source.ts";
 import { vipsSource } from "./vips.ts";
 
 type Chunks = ReadonlyMap<string, Buffer>;
@@ -55,10 +55,11 @@ export async function openPng(file: Buffer): Promise<Source> {
   const quirks = { color: colorOf(chunks, header.icc) };
   const frames = framesIn(file, chunks);
   // The default picture is a frame only if a frame's header comes before it.
-  const picture =
-    frames > 0 && !chunks.has("fcTL")
-      ? await (await import("./apng.ts")).openFirstFrame(file, header, quirks)
-      : vipsSource("png", file, header, quirks);
+  const hidesDefault = frames > 0 && !chunks.has("fcTL");
+  const picture = hidesDefault
+    ? await (await import("./apng.ts")).openFirstFrame(file, header, quirks)
+    : vipsSource("png", file, header, quirks);
   const source = sized(chunks, "cICP", 4)?.[3] === 0 ? { ...picture, warnings: [NARROW_RANGE] } : picture;
-  return frames > 1 ? asFirstFrame(source, "PNG", frames) : source;
+  if (frames > 1) return asFirstFrame(source, "PNG", frames);
+  return hidesDefault ? asFirstPicture(source) : source;
 }

@@ -50,6 +50,16 @@ export const asFirstFrame = (source: Source, kind: string, frames: number): Sour
   ],
 });
 
+/** For a file whose other pictures are not read, and are no animation. */
+export const asFirstPicture = (source: Source): Source => ({
+  ...source,
+  facts: { ...source.facts, morePictures: true },
+  warnings: [
+    ...(source.warnings ?? []),
+    "The file holds several pictures, and renditions show only its first picture.",
+  ],
+});
+
 export function cutOff(format: SourceFormat): Refusal {
   return new Refusal("content", `The ${format.toUpperCase()} file is cut off: it ends before its picture does.`);
 }

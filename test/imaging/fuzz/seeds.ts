@@ -5,7 +5,7 @@ import { asPhotoshopBlock } from "../../../functions/imaging/metadata/iptc.ts";
 import { BLUE, quadrantCard, RED } from "../../support/pictures.ts";
 import * as build from "../builders.ts";
 import { paintFrames } from "../harness.ts";
-import { heicSample, heicSequence, heifGrid, irot, nclx, sample } from "../heif.ts";
+import { heicSample, heicSequence, heifGrid, heifItems, irot, nclx, sample } from "../heif.ts";
 
 const XMP =
   '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:Description exif:GPSLatitude="1"><a><![CDATA[b]]></a></rdf:Description></x:xmpmeta>';
@@ -27,6 +27,7 @@ export async function seedFiles() {
     [0, 0, 0, 0, 0, 0],
     [1, 2, 3, 4, 5, 6],
   ];
+  const jpeg = await sharp(card).jpeg().toBuffer();
   const palette = [RED, BLUE];
   return {
     ...Object.fromEntries(
@@ -37,6 +38,9 @@ export async function seedFiles() {
     ),
     "grid.heic": heifGrid({ tile: heicSample("10-bit"), columns: 2, properties: [irot(1), nclx(9, 16)] }),
     "sequence.heic": heicSequence(heicSample("gray")),
+    "burst.heic": heifItems(heicSample("gray"), [{}, {}], { references: [["thmb", 2, 1]], groups: [["altr", 1, 2]] }),
+    "burst.jpg": build.mpo(jpeg, [[0, jpeg]]),
+    "pages.tif": build.tiffPages([{}, { 254: 1 }, {}]),
     "described.jpg": withIptc(await described().withIccProfile("p3").jpeg().toBuffer()),
     "progressive.jpg": await build.busy(32, 32).jpeg({ progressive: true }).toBuffer(),
     "described.webp": await described().webp().toBuffer(),

@@ -49,13 +49,19 @@ function dataOf(item: number, iloc: Buffer, file: Buffer, idat?: Buffer): Buffer
   return undefined;
 }
 
-/** From each item to the first one that it refers to. */
+const idsIn = (list: Buffer, count: number, idBytes: number) =>
+  Array.from({ length: Math.min(count, list.length / idBytes) }, (_, at) => numberAt(list, at * idBytes, idBytes));
+
+const primaryId = (pitm: Buffer) => numberAt(pitm, 4, pitm[0] === 0 ? 2 : 4);
+
+/** From each item to the first one that it refers to. `targets` lists them all. */
 function referencesIn(iref: Buffer | undefined) {
   const idBytes = iref?.[0] === 0 ? 2 : 4;
   return boxesIn(iref, 4).map(({ type, body }) => ({
     type,
     from: numberAt(body, 0, idBytes),
     to: numberAt(body, idBytes + 2, idBytes),
+    targets: () => idsIn(body.subarray(idBytes + 2), body.readUInt16BE(idBytes), idBytes),
   }));
 }
 
@@ -83,11 +89,47 @@ export function primaryStill(file: Buffer): Still | undefined {
     };
   };
 
-  const primary = numberAt(pitm, 4, pitm[0] === 0 ? 2 : 4);
+  const primary = primaryId(pitm);
   const auxiliaries = references.filter(({ type, to }) => type === "auxl" && to === primary).slice(0, MOST_AUXILIARIES);
   return {
     color: itemOf(primary),
     alpha: auxiliaries.map(({ from }) => itemOf(from)).find(isAlpha),
     isPremultiplied: references.some(({ type, from }) => type === "prem" && from === primary),
   };
+}
+
+/** Derived pictures that show their first input again: cropped or turned, or with a gain map applied. */
+const VERSIONS = ["iden", "tmap"];
+const PICTURES = ["hvc1", "av01", "avc1", "vvc1", "lhv1", "jpeg", "j2k1", "unci", "grid", "iovl", ...VERSIONS];
+
+/** Groups of one picture in several codings or sizes. */
+const ALTERNATIVES = ["altr", "pymd"];
+
+/** Room for half a million tiles. Longer lists would take too much memory. */
+const MOST_LIST_BYTES = 1024 * 1024;
+
+/** Whether any picture is no part or version of the primary one. Throws a `RangeError` if a box is short. */
+export function hasMoreStills(file: Buffer): boolean {
+  const meta = boxesIn(descend(file, "meta"), 4);
+  const [pitm, iinf] = [find(meta, "pitm"), find(meta, "iinf")];
+  if (!pitm || !iinf) return false;
+  const primary = primaryId(pitm);
+  const references = referencesIn(find(meta, "iref")?.subarray(0, MOST_LIST_BYTES));
+  const derivations = references.filter(({ type }) => type === "dimg");
+  const fromPrimary = new Set(derivations.filter(({ to }) => to === primary).map(({ from }) => from));
+  const groups = boxesIn(find(meta, "grpl")?.subarray(0, MOST_LIST_BYTES))
+    .filter(({ type }) => ALTERNATIVES.includes(type))
+    .map(({ body }) => idsIn(body.subarray(12), body.readUInt32BE(8), 4));
+  const dependent = new Set([
+    ...references.filter(({ type }) => type === "thmb" || type === "auxl").map(({ from }) => from),
+    ...derivations.flatMap(({ targets }) => targets()),
+    ...groups.filter((ids) => ids.includes(primary)).flat(),
+  ]);
+  return boxesIn(iinf, iinf[0] === 0 ? 6 : 8).some(({ body }) => {
+    const idBytes = body[0] === 3 ? 4 : 2;
+    const [id, type] = [numberAt(body, 4, idBytes), body.toString("latin1", 6 + idBytes, 10 + idBytes)];
+    const isHidden = (body.readUInt8(3) & 1) === 1;
+    const isVersion = VERSIONS.includes(type) && fromPrimary.has(id);
+    return PICTURES.includes(type) && id !== primary && !isHidden && !isVersion && !dependent.has(id);
+  });
 }

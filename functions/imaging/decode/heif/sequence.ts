@@ -1,8 +1,8 @@
 /** An animated AVIF or a HEIC sequence keeps its frames in a track, as a video does. libvips reads only still items. */
 import { Unsupported } from "../../../specs/image-record.ts";
-import { asFirstFrame, cutOff, type Source } from "../source.ts";
+import { asFirstFrame, asFirstPicture, cutOff, type Source } from "../source.ts";
 import { boxesIn, descend, find, isCutOff, numberAt, u32, unlessShort } from "./boxes.ts";
-import { primaryStill } from "./items.ts";
+import { hasMoreStills, primaryStill } from "./items.ts";
 import { CODECS, type Coded, type HeifFormat, stillFile } from "./still-file.ts";
 
 interface Track extends Coded {
@@ -58,7 +58,8 @@ export async function openHeif(
   const tracks = boxesIn(descend(file, "moov")).flatMap(({ type, body }) =>
     type === "trak" ? (unlessShort(() => trackOf(body, file)) ?? []) : [],
   );
-  if (!isSequence && tracks.length === 0) return openStill(file);
+  const asStill = (source: Source) => (unlessShort(() => hasMoreStills(file)) ? asFirstPicture(source) : source);
+  if (!isSequence && tracks.length === 0) return asStill(await openStill(file));
 
   const readable = tracks.filter(({ codec }) => codec === CODECS[format]);
   const color = readable.find(({ references }) => !references.includes("auxl") && !references.includes("thmb"));
@@ -81,5 +82,5 @@ export async function openHeif(
     memory: (size) => opened.memory(size) + still.length,
   };
   const frames = (color ?? tracks[0])?.frames ?? 1;
-  return frames > 1 ? asFirstFrame(source, format === "avif" ? "AVIF" : "HEIF sequence", frames) : source;
+  return frames > 1 ? asFirstFrame(source, format === "avif" ? "AVIF" : "HEIF sequence", frames) : asStill(source);
 }

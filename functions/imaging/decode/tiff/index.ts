@@ -2,12 +2,12 @@ import { Unsupported } from "../../../specs/image-record.ts";
 import { area } from "../../processors/geometry.ts";
 import type { Samples } from "../../raster.ts";
 import { readHeader } from "../header.ts";
-import { cutOff, type Source } from "../source.ts";
+import { asFirstPicture, cutOff, type Source } from "../source.ts";
 import { type Quirks, vipsSource } from "../vips.ts";
 import { bytesPerPixel } from "../working-memory.ts";
 import { numericQuirks } from "./numbers.ts";
 import { obstacleIn, PALETTE, YCBCR } from "./obstacles.ts";
-import { mainPage } from "./pages.ts";
+import { hasMorePages, mainPage } from "./pages.ts";
 
 const JPEG_COMPRESSION = 7;
 
@@ -47,7 +47,7 @@ export async function openTiff(file: Buffer): Promise<Source> {
   const source = vipsSource("tiff", file, header, numeric ?? plain);
   const unpacking = file.length + 2 * (page?.chunkPixels ?? area(header)) * bytesPerPixel(header);
   return {
-    ...source,
+    ...(page && hasMorePages(file, page) ? asFirstPicture(source) : source),
     // A TIFF's own tags are its EXIF.
     metadata: { ...source.metadata, exif: file },
     memory: (size) => source.memory(size) + unpacking,

@@ -9,6 +9,7 @@ export interface Page extends Size {
   /** What makes libvips read it. */
   readonly options: SharpOptions;
   readonly isPreview: boolean;
+  readonly isMask: boolean;
   readonly photometric?: number;
   readonly compression: number;
   readonly channels: number;
@@ -52,7 +53,12 @@ const SENSOR_PHOTOMETRICS = [32803, 34892];
 /** Those of Sony, Epson, Samsung, Nikon, Kodak and Pentax. */
 const SENSOR_COMPRESSIONS = [32767, 32769, 32770, 34713, 65000, 65535];
 
+const TRANSPARENCY_MASK = 4;
+
 const MOST_DIRECTORIES = 16;
+
+/** Enough to get past the deepest pyramid, with a mask for each level. */
+const MOST_DIRECTORIES_COUNTED = 64;
 
 function pageOf(tags: Directory, options: SharpOptions, fileBytes: number): Page {
   const numbers = (name: keyof typeof TAGS) => numbersOf(tags.get(TAGS[name]));
@@ -63,6 +69,7 @@ function pageOf(tags: Directory, options: SharpOptions, fileBytes: number): Page
     width,
     height,
     isPreview: ((number("subfileType") ?? 0) & 1) === 1 || number("oldSubfileType") === 2,
+    isMask: ((number("subfileType") ?? 0) & 4) === 4 || number("photometric") === TRANSPARENCY_MASK,
     photometric: number("photometric"),
     compression: number("compression") ?? 1,
     channels: number("channels") ?? 1,
@@ -106,4 +113,23 @@ export function mainPage(file: Buffer): Page | undefined {
     );
   }
   return (first.isPreview && others.find((page) => !page.isPreview && area(page) > area(first))) || first;
+}
+
+const isPicture = (page: Page) => area(page) > 0 && !page.isPreview && !page.isMask;
+
+export function hasMorePages(file: Buffer, main: Page): boolean {
+  const reader = tiffReader(file);
+  if (!reader) return false;
+  // The main page is one picture, however it is marked.
+  let pictures = isPicture(main) ? 0 : 1;
+  // The loop reaches what is added to the set, and each directory only once, even in a cycle.
+  const starts = new Set([reader.first]);
+  for (const start of starts) {
+    const { entries, next } = reader.directoryAt(start);
+    if (isPicture(pageOf(entries, {}, file.length)) && ++pictures > 1) return true;
+    for (const at of [next, ...numbersOf(entries.get(TAGS.subDirectories))]) {
+      if (at > 0 && starts.size < MOST_DIRECTORIES_COUNTED) starts.add(at);
+    }
+  }
+  return false;
 }
