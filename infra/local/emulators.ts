@@ -5,6 +5,7 @@ import { type Data, openData } from "./data/index.ts";
 import { createDynalite } from "./emulator-packages.ts";
 import { createFauxqs } from "./fauxqs.ts";
 import { createFrontDoor, type SeenRequest } from "./front-door.ts";
+import { createGate } from "./gate.ts";
 import { listen, stopListening } from "./listen.ts";
 import { type Clock, createClock, createQueues, type Queues } from "./queues.ts";
 import { createResources, ORIGIN_SECRET_ARN, REGION } from "./resources.ts";
@@ -47,6 +48,13 @@ export interface Emulators {
 
 /** A deployment's resources, in memory, behind one loopback endpoint. No function runs. */
 export async function startEmulators(options: EmulatorOptions = {}): Promise<Emulators> {
+  const { open, ...emulators } = await prepareEmulators(options);
+  open();
+  return emulators;
+}
+
+/** As `startEmulators`, but every request waits until `open` is called. */
+export async function prepareEmulators(options: EmulatorOptions): Promise<Emulators & { open(): void }> {
   const { port = 0, limits, uploadPrefixes, onRequest, random = Math.random } = options;
   const { app, s3, sqs } = await createFauxqs(REGION);
   sqs.random = random;
@@ -54,7 +62,9 @@ export async function startEmulators(options: EmulatorOptions = {}): Promise<Emu
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
   const endpoint = await listen(server, port);
   const aws = { endpoint, region: REGION, credentials: { accessKeyId: "local", secretAccessKey: "local" } };
-  const stream = createSpecsStream(aws);
+  const gate = createGate();
+  const ownAws = { ...aws, credentials: { ...aws.credentials, sessionToken: gate.token } };
+  const stream = createSpecsStream(ownAws);
   let data: Data | undefined;
   const dynalite = createDynalite({ createTableMs: 0, deleteTableMs: 0 });
 
@@ -81,18 +91,20 @@ export async function startEmulators(options: EmulatorOptions = {}): Promise<Emu
       deployment: () => deployment,
       onRequest,
     });
-    const ready = Promise.resolve(app.ready());
-    server.on("request", (request, response) => void ready.then(() => frontDoor(request, response)));
-    await ready;
+    server.on("request", async (request, response) => {
+      await gate.turnOf(request);
+      frontDoor(request, response);
+    });
+    await app.ready();
     const made = {
-      ...(await createResources(aws, { ...DEFAULT_LIMITS, ...limits })),
+      ...(await createResources(ownAws, { ...DEFAULT_LIMITS, ...limits })),
       ...(uploadPrefixes && { uploadPrefixes }),
       ...(options.originAuth === "secretHeader" && { originSecretArn: ORIGIN_SECRET_ARN }),
     };
-    await data?.restore(aws, made);
+    await data?.restore(ownAws, made);
     deployment = made;
     const parts = { clock, queues: createQueues(sqs), stream, secrets, webhooks };
-    return { endpoint, aws, deployment, ...parts, isRestored: data?.isRestored ?? false, close };
+    return { endpoint, aws, deployment, ...parts, isRestored: data?.isRestored ?? false, open: gate.open, close };
   } catch (error) {
     await close();
     throw error;

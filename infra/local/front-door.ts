@@ -24,7 +24,7 @@ interface Services {
   stream: SpecsStream;
   secrets: Secrets;
   data?: Data;
-  /** Undefined until the resources are made. */
+  /** Undefined only while the gate is shut. */
   deployment: () => Deployment | undefined;
   onRequest?: (request: SeenRequest) => void;
 }
@@ -55,7 +55,7 @@ export function createFrontDoor({ fauxqs, dynalite, stream, secrets, data, deplo
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { method = "GET", url = "/", headers } = request;
-    if (url === LOCAL_DEPLOYMENT_PATH) return sendJson(response, deployment() ? 200 : 503, deployment() ?? {});
+    if (url === LOCAL_DEPLOYMENT_PATH) return sendJson(response, 200, deployment());
     const target = String(headers["x-amz-target"]);
     if (!/^(DynamoDB_|secretsmanager\.)/.test(target)) return fauxqs.routing(request, response);
 

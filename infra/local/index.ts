@@ -4,7 +4,7 @@ import type { Runtime } from "../../functions/handlers/runtime.ts";
 import type { Deployment } from "../../functions/storage/deployment.ts";
 import { environmentOf, FUNCTIONS, type FunctionName } from "../wiring.ts";
 import { createCdn } from "./cdn.ts";
-import { type EmulatorOptions, type Emulators, startEmulators } from "./emulators.ts";
+import { type EmulatorOptions, type Emulators, prepareEmulators } from "./emulators.ts";
 import { contextOf, type Handler, loadHandler } from "./lambda.ts";
 import { listenAfter, stopListening } from "./listen.ts";
 import { LOCAL_FUNCTIONS } from "./resources.ts";
@@ -72,7 +72,7 @@ export function runtimeOf(name: FunctionName, { aws, deployment, clock }: Emulat
 
 export async function startLocal(options: LocalOptions = {}): Promise<Local> {
   const { createHandler = loadHandler, onError, virtualTime } = options;
-  const emulators = await startEmulators(options);
+  const { open, ...emulators } = await prepareEmulators(options);
   const { deployment, clock } = emulators;
   const handlers: Partial<Record<FunctionName, Handler | Promise<Handler>>> = {};
 
@@ -107,7 +107,9 @@ export async function startLocal(options: LocalOptions = {}): Promise<Local> {
 
   try {
     const cdnUrl = await listenAfter(cdn, emulators.endpoint);
-    return { ...emulators, deployment: Object.assign(deployment, { cdnUrl }), settle: scheduler.settle, close };
+    const whole = Object.assign(deployment, { cdnUrl });
+    open();
+    return { ...emulators, deployment: whole, settle: scheduler.settle, close };
   } catch (error) {
     await close();
     throw error;

@@ -6,7 +6,7 @@ import type { Tagging } from "../s3/tagging.ts";
 import { type Entry, latestOf, openJournal } from "./journal.ts";
 import { recordMessages, restoreMessages } from "./messages.ts";
 import { recordObjects, restoreObjects } from "./objects.ts";
-import { restoreTables, tablesOf } from "./tables.ts";
+import { type Access, restoreTables, tablesOf } from "./tables.ts";
 
 export type Data = ReturnType<typeof openData>;
 
@@ -22,15 +22,15 @@ export function openData(
 
   return {
     /** Whether an earlier run left anything. */
-    isRestored: journal.entries.length > 0,
+    isRestored: journal.types.size > 0,
     close: journal.close,
 
     /** Runs once the deployment's empty resources have been made. It ends by writing the journal afresh, without its history. */
-    async restore(aws: AwsConfig & { endpoint: string }, deployment: Deployment): Promise<void> {
+    async restore(aws: AwsConfig & Access, deployment: Deployment): Promise<void> {
       const kept: Entry[] = [
         ...secrets,
         ...restoreObjects(journal, s3, tagging),
-        ...(await restoreTables(journal.entries, aws.endpoint, deployment)),
+        ...(await restoreTables(journal.entries, aws, deployment)),
       ];
       let append = (entry: Entry): void => void kept.push(entry);
       recordMessages((entry) => append(entry), sqs, deployment);

@@ -5,8 +5,10 @@
 import { createHash } from "node:crypto";
 import {
   appendFileSync,
+  closeSync,
   existsSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -14,6 +16,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import { linesOf } from "./lines.ts";
 
 export type Entry =
   /** With no `object`, the key was deleted. */
@@ -25,8 +28,10 @@ export type Entry =
   | { type: "secret"; name: string; value: string };
 
 export interface Journal {
-  /** What earlier runs left. */
-  readonly entries: readonly Entry[];
+  /** Read from the file at each pass, because a long run leaves more than memory holds. */
+  readonly entries: Iterable<Entry>;
+  /** The types of the entries that earlier runs left. */
+  readonly types: ReadonlySet<Entry["type"]>;
   append(entry: Entry): void;
   /** Starts afresh from these entries, and deletes the bodies that they don't name. */
   replace(entries: readonly Entry[]): void;
@@ -66,25 +71,37 @@ function lock(folder: string, file: string): void {
   writeFileSync(file, String(process.pid));
 }
 
-function readEntries(file: string): Entry[] {
-  if (!existsSync(file)) return [];
-  // What follows the last line break was cut off.
-  const [header, ...lines] = readFileSync(file, "utf8").split("\n").slice(0, -1);
-  if (header?.trim() !== HEADER)
-    throw new DataError(`${file} was not written by this version of Renditor. Use another folder.`);
-  return lines.map((line, index) => {
+function* readEntries(file: string): Generator<Entry> {
+  if (!existsSync(file)) return;
+  let number = 0;
+  for (const line of linesOf(file)) {
+    if (number === 0 && line.trim() !== HEADER) break;
+    if (++number === 1) continue;
     try {
-      return JSON.parse(line);
+      yield JSON.parse(line);
     } catch {
-      throw new DataError(`Line ${index + 2} of ${file} is damaged. Remove that line, or use another folder.`);
+      throw new DataError(`Line ${number} of ${file} is damaged. Remove that line, or use another folder.`);
     }
-  });
+  }
+  if (number === 0) throw new DataError(`${file} was not written by this version of Renditor. Use another folder.`);
 }
 
 /** A file is there whole or not at all. */
-function writeWhole(file: string, content: string | Uint8Array): void {
-  writeFileSync(`${file}.part`, content, { mode: 0o600 });
+function writeWhole(file: string, pieces: Iterable<string | Uint8Array>): void {
+  const descriptor = openSync(`${file}.part`, "w", 0o600);
+  try {
+    for (const piece of pieces) writeFileSync(descriptor, piece);
+  } finally {
+    closeSync(descriptor);
+  }
   renameSync(`${file}.part`, file);
+}
+
+const lineOf = (entry: Entry) => `${JSON.stringify(entry)}\n`;
+
+function* contentOf(entries: readonly Entry[]): Generator<string> {
+  yield `${HEADER}\n`;
+  for (const entry of entries) yield lineOf(entry);
 }
 
 export function openJournal(folder: string): Journal {
@@ -96,22 +113,24 @@ export function openJournal(folder: string): Journal {
   } catch (cause) {
     throw new DataError(`${folder} can't be used as a folder (${(cause as NodeJS.ErrnoException).code}).`, { cause });
   }
-  const entries = readEntries(file);
+  // This pass also refuses a damaged file before anything is changed.
+  const types = new Set<Entry["type"]>();
+  for (const { type } of readEntries(file)) types.add(type);
   lock(folder, lockFile);
-  const lineOf = (entry: Entry) => `${JSON.stringify(entry)}\n`;
 
   return {
-    entries,
+    entries: { [Symbol.iterator]: () => readEntries(file) },
+    types,
     append: (entry) => appendFileSync(file, lineOf(entry)),
     replace(kept) {
-      writeWhole(file, `${HEADER}\n${kept.map(lineOf).join("")}`);
+      writeWhole(file, contentOf(kept));
       const named = new Set(kept.map((entry) => entry.type === "object" && entry.body));
       for (const name of readdirSync(bodies))
         if (/^[\da-f]{64}(\.part)?$/.test(name) && !named.has(name)) rmSync(join(bodies, name));
     },
     writeBody(body) {
       const name = createHash("sha256").update(body).digest("hex");
-      if (!existsSync(join(bodies, name))) writeWhole(join(bodies, name), body);
+      if (!existsSync(join(bodies, name))) writeWhole(join(bodies, name), [body]);
       return name;
     },
     readBody(name) {
@@ -125,10 +144,12 @@ export function openJournal(folder: string): Journal {
 
 /** The last entry of a type for each thing. */
 export function latestOf<Type extends Entry["type"]>(
-  entries: readonly Entry[],
+  entries: Iterable<Entry>,
   type: Type,
   idOf: (entry: Extract<Entry, { type: Type }>) => string,
 ): Extract<Entry, { type: Type }>[] {
-  const ofType = entries.filter((entry): entry is Extract<Entry, { type: Type }> => entry.type === type);
-  return [...new Map(ofType.map((entry) => [idOf(entry), entry])).values()];
+  const isOfType = (entry: Entry): entry is Extract<Entry, { type: Type }> => entry.type === type;
+  const latest = new Map<string, Extract<Entry, { type: Type }>>();
+  for (const entry of entries) if (isOfType(entry)) latest.set(idOf(entry), entry);
+  return [...latest.values()];
 }

@@ -28,11 +28,7 @@ export function recordMessages(append: Journal["append"], store: SqsStore, deplo
   }
 }
 
-export async function restoreMessages(
-  entries: readonly Entry[],
-  aws: AwsConfig,
-  deployment: Deployment,
-): Promise<void> {
+export async function restoreMessages(entries: Iterable<Entry>, aws: AwsConfig, deployment: Deployment): Promise<void> {
   const sqs = new SQSClient(aws);
   const urls = new Map(queuesOf(deployment));
   for (const { queue, body } of latestOf(entries, "message", ({ id }) => id)) {

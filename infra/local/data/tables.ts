@@ -1,8 +1,12 @@
 /** Keeps the deployment's tables in a journal, as the requests that wrote them. Played in order, they give the same items. */
 import type { Deployment } from "../../../functions/storage/deployment.ts";
+import { TOKEN_HEADER } from "../gate.ts";
 import type { Entry } from "./journal.ts";
 
 type Item = Record<string, unknown>;
+
+/** Where the tables are, and the token that passes the gate. */
+export type Access = { endpoint: string; credentials: { sessionToken: string } };
 
 // dynalite asks for a signature's shape, and doesn't check it.
 const HEADERS = {
@@ -19,31 +23,35 @@ export const tablesOf = ({ specsTable, imagesTable, jobsTable, hashesTable }: De
 ];
 
 async function call(
-  endpoint: string,
+  { endpoint, credentials }: Access,
   operation: string,
   body: string,
 ): Promise<{ Items?: Item[]; LastEvaluatedKey?: Item }> {
-  const headers = { ...HEADERS, "x-amz-target": `DynamoDB_20120810.${operation}` };
+  const headers = {
+    ...HEADERS,
+    [TOKEN_HEADER]: credentials.sessionToken,
+    "x-amz-target": `DynamoDB_20120810.${operation}`,
+  };
   return (await fetch(endpoint, { method: "POST", headers, body })).json();
 }
 
 /** Gives one entry for each item. A write that failed its condition when it was made fails it again here. */
 export async function restoreTables(
-  entries: readonly Entry[],
-  endpoint: string,
+  entries: Iterable<Entry>,
+  access: Access,
   deployment: Deployment,
 ): Promise<Entry[]> {
-  for (const entry of entries) if (entry.type === "write") await call(endpoint, entry.operation, entry.input);
+  for (const entry of entries) if (entry.type === "write") await call(access, entry.operation, entry.input);
 
   const snapshot: Entry[] = [];
   for (const TableName of tablesOf(deployment)) {
     let ExclusiveStartKey: Item | undefined;
     do {
-      const page = await call(endpoint, "Scan", JSON.stringify({ TableName, ExclusiveStartKey }));
+      const page = await call(access, "Scan", JSON.stringify({ TableName, ExclusiveStartKey }));
       for (const { leaseOwner, leaseUntil: _, ...Item } of page.Items ?? []) {
         const input = JSON.stringify({ TableName, Item });
         // Its worker ended with the last run.
-        if (leaseOwner) await call(endpoint, "PutItem", input);
+        if (leaseOwner) await call(access, "PutItem", input);
         snapshot.push({ type: "write", operation: "PutItem", input });
       }
       ExclusiveStartKey = page.LastEvaluatedKey;
