@@ -4,6 +4,8 @@ const TAGGING = { GET: "GetObjectTagging", PUT: "PutObjectTagging", DELETE: "Del
 function s3Operation(method, key, query, copies) {
   if (!key) {
     if (method === "POST") return query.has("delete") ? "DeleteObjects" : "PostObject";
+    if (query.has("versions")) return "ListObjectVersions";
+    if (query.has("versioning")) return method === "GET" ? "GetBucketVersioning" : "PutBucketVersioning";
     return { GET: "ListObjectsV2", HEAD: "HeadBucket" }[method] ?? `${method} bucket`;
   }
   if (query.has("tagging")) return TAGGING[method];
@@ -20,9 +22,21 @@ function splitPath(path) {
   return { bucket, key };
 }
 
+function deletedBy(xml) {
+  const entries = xml.match(/<Object>.*?<\/Object>/gs) ?? [];
+  const each = (name) => entries.map((entry) => new RegExp(`<${name}>([^<]*)`).exec(entry)?.[1]);
+  return { keys: each("Key"), ...(xml.includes("<VersionId>") && { versionIds: each("VersionId") }) };
+}
+
+function copySourceOf(header) {
+  const [path, versionId] = header.split("?versionId=");
+  return { ...splitPath(decodeURIComponent(path)), ...(versionId && { versionId }) };
+}
+
 /**
  * Names an AWS request: `{ function, service, operation }` and, as they apply, `bucket`, `table`, `queueUrl`, `topicArn`,
- * `secretId`, `key` (an object's, or an item's id), `keys` (of a bulk delete), `copySource`, `headers` and `input`.
+ * `secretId`, `key` (an object's, or an item's id), `versionId`, `keys` (of a bulk delete, with `versionIds` in the same
+ * order if it names any), `copySource`, `headers` and `input`.
  * `function` is the request's access key, which the local pipeline sets to the function's name.
  */
 export function describeCall({ method, url, headers, body }) {
@@ -46,8 +60,9 @@ export function describeCall({ method, url, headers, body }) {
     operation: s3Operation(method, key, query, Boolean(source)),
     bucket,
     key: key || undefined,
+    ...(query.has("versionId") && { versionId: query.get("versionId") }),
     headers,
-    ...(source && { copySource: splitPath(decodeURIComponent(source)) }),
-    ...(query.has("delete") && { keys: [...String(body).matchAll(/<Key>(.*?)<\/Key>/gs)].map(([, key]) => key) }),
+    ...(source && { copySource: copySourceOf(source) }),
+    ...(query.has("delete") && deletedBy(String(body))),
   };
 }
