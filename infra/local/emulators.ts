@@ -8,9 +8,10 @@ import { createFrontDoor, type SeenRequest } from "./front-door.ts";
 import { createGate } from "./gate.ts";
 import { listen, stopListening } from "./listen.ts";
 import { type Clock, createClock, createQueues, type Queues } from "./queues.ts";
-import { createResources, ORIGIN_SECRET_ARN, REGION } from "./resources.ts";
+import { createResources, enableVersioning, ORIGIN_SECRET_ARN, REGION } from "./resources.ts";
 import { fillS3Gaps } from "./s3/gaps.ts";
 import { dateByClock } from "./s3/time.ts";
+import { createVersions } from "./s3/versions.ts";
 import { createSecrets, type Secrets } from "./secrets.ts";
 import { createSpecsStream, type SpecsStream } from "./specs-stream.ts";
 import { acceptWebhooks, type Webhooks } from "./webhooks.ts";
@@ -23,6 +24,8 @@ export interface EmulatorOptions {
   uploadPrefixes?: readonly string[];
   /** A folder in which buckets, tables and queues outlive the process. */
   data?: string;
+  /** Turns on versioning for the uploads bucket. A `data` folder keeps it on. */
+  history?: boolean;
   /** As the construct's `cdn.originAuth`. */
   originAuth?: "signing" | "secretHeader";
   /** Called with every request, before it is answered. */
@@ -77,10 +80,11 @@ export async function prepareEmulators(options: EmulatorOptions): Promise<Emulat
   try {
     let deployment: Deployment | undefined;
     const clock = createClock(sqs);
-    const tagging = fillS3Gaps(app, s3);
+    const versions = createVersions(s3, clock.now);
+    const tagging = fillS3Gaps(app, s3, versions);
     dateByClock(s3, clock);
     const webhooks = acceptWebhooks(app, sqs);
-    data = options.data === undefined ? undefined : openData(options.data, { app, s3, sqs, tagging });
+    data = options.data === undefined ? undefined : openData(options.data, { app, s3, sqs, tagging, versions });
     const secrets = createSecrets(data?.secret);
     const frontDoor = createFrontDoor({
       fauxqs: app,
@@ -102,6 +106,7 @@ export async function prepareEmulators(options: EmulatorOptions): Promise<Emulat
       ...(options.originAuth === "secretHeader" && { originSecretArn: ORIGIN_SECRET_ARN }),
     };
     await data?.restore(ownAws, made);
+    await enableVersioning(ownAws, options.history ?? false);
     deployment = made;
     const parts = { clock, queues: createQueues(sqs), stream, secrets, webhooks };
     return { endpoint, aws, deployment, ...parts, isRestored: data?.isRestored ?? false, open: gate.open, close };

@@ -1,6 +1,11 @@
 /** The local deployment's buckets, tables, queues and topic, made from the same wiring as the stack's. */
 import { CreateTableCommand, DynamoDBClient, waitUntilTableExists } from "@aws-sdk/client-dynamodb";
-import { CreateBucketCommand, PutBucketNotificationConfigurationCommand, S3Client } from "@aws-sdk/client-s3";
+import {
+  CreateBucketCommand,
+  PutBucketNotificationConfigurationCommand,
+  PutBucketVersioningCommand,
+  S3Client,
+} from "@aws-sdk/client-s3";
 import { CreateTopicCommand, SNSClient } from "@aws-sdk/client-sns";
 import { CreateQueueCommand, SQSClient } from "@aws-sdk/client-sqs";
 import type { Limits } from "../../functions/specs/limits.ts";
@@ -70,6 +75,14 @@ async function createBuckets(s3: S3Client): Promise<void> {
       NotificationConfiguration: { QueueConfigurations },
     }),
   );
+}
+
+/** The quarantine bucket is always versioned, as in the stack. */
+export async function enableVersioning(aws: AwsConfig, history: boolean): Promise<void> {
+  const s3 = new S3Client(aws);
+  for (const Bucket of [BUCKETS.quarantineBucket, ...(history ? [BUCKETS.uploadsBucket] : [])]) {
+    await s3.send(new PutBucketVersioningCommand({ Bucket, VersioningConfiguration: { Status: "Enabled" } }));
+  }
 }
 
 async function createTable(client: DynamoDBClient, TableName: string): Promise<void> {

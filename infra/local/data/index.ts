@@ -1,35 +1,31 @@
 /** `dev --data`: buckets, tables, queues and secrets that outlive the process. */
 import type { AwsConfig } from "../../../functions/storage/aws.ts";
 import type { Deployment } from "../../../functions/storage/deployment.ts";
-import type { FauxqsApp, S3Store, SqsStore } from "../fauxqs.ts";
-import type { Tagging } from "../s3/tagging.ts";
+import type { FauxqsApp, SqsStore } from "../fauxqs.ts";
 import { type Entry, latestOf, openJournal } from "./journal.ts";
 import { recordMessages, restoreMessages } from "./messages.ts";
-import { recordObjects, restoreObjects } from "./objects.ts";
+import { type Buckets, recordObjects, restoreObjects } from "./objects.ts";
 import { type Access, restoreTables, tablesOf } from "./tables.ts";
 
 export type Data = ReturnType<typeof openData>;
 
-export function openData(
-  folder: string,
-  { app, s3, sqs, tagging }: { app: FauxqsApp; s3: S3Store; sqs: SqsStore; tagging: Tagging },
-) {
+export function openData(folder: string, { app, sqs, ...buckets }: Buckets & { app: FauxqsApp; sqs: SqsStore }) {
   const journal = openJournal(folder);
   const secrets = latestOf(journal.entries, "secret", ({ name }) => name);
   let tables: string[] = [];
   let turn: Promise<unknown> = Promise.resolve();
-  recordObjects(journal, app, s3, tagging);
+  const startRecording = recordObjects(journal, app, buckets);
 
   return {
-    /** Whether an earlier run left anything. */
-    isRestored: journal.types.size > 0,
+    /** Whether an earlier run left anything. Every run notes the quarantine bucket's versioning. */
+    isRestored: [...journal.types].some((type) => type !== "versioning"),
     close: journal.close,
 
     /** Runs once the deployment's empty resources have been made. It ends by writing the journal afresh, without its history. */
     async restore(aws: AwsConfig & Access, deployment: Deployment): Promise<void> {
       const kept: Entry[] = [
         ...secrets,
-        ...restoreObjects(journal, s3, tagging),
+        ...restoreObjects(journal, buckets),
         ...(await restoreTables(journal.entries, aws, deployment)),
       ];
       let append = (entry: Entry): void => void kept.push(entry);
@@ -37,9 +33,10 @@ export function openData(
       await restoreMessages(journal.entries, aws, deployment);
       journal.replace(kept);
       append = journal.append;
+      startRecording();
       tables = tablesOf(deployment);
       // An event counts as a repeat unless its sequencer is above the last one that the record has seen.
-      Object.assign(s3.notificationDispatcher ?? {}, { sequence: Date.now() * 1000 });
+      Object.assign(buckets.s3.notificationDispatcher ?? {}, { sequence: Date.now() * 1000 });
     },
 
     /** Writes take turns, so that the journal has them in the order in which they took effect. */

@@ -19,8 +19,19 @@ import { join } from "node:path";
 import { linesOf } from "./lines.ts";
 
 export type Entry =
-  /** With no `object`, the key was deleted. */
-  | { type: "object"; bucket: string; key: string; object?: Record<string, unknown>; body?: string; tags?: string }
+  /** A version. With `deletedAt` it is a delete marker, and with neither that nor `object` it was deleted. */
+  | {
+      type: "object";
+      bucket: string;
+      key: string;
+      /** Older folders have none, which is the null version. */
+      versionId?: string;
+      object?: Record<string, unknown>;
+      body?: string;
+      tags?: string;
+      deletedAt?: string;
+    }
+  | { type: "versioning"; bucket: string; enabled: boolean }
   /** A request to DynamoDB. */
   | { type: "write"; operation: string; input: string }
   /** With no `body`, the message was deleted. */

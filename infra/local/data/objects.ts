@@ -1,46 +1,62 @@
-/** Keeps the buckets' objects in a journal, with their metadata, tags, ETags and times. */
+/** Keeps the buckets' versions in a journal, with their metadata, tags, ETags and times. */
 import type { FauxqsApp, S3Store, StoredObject } from "../fauxqs.ts";
 import type { Tagging } from "../s3/tagging.ts";
+import { type Change, NULL_ID, type Versions } from "../s3/versions.ts";
 import { type Entry, type Journal, latestOf } from "./journal.ts";
 
+export interface Buckets {
+  s3: S3Store;
+  tagging: Tagging;
+  versions: Versions;
+}
+
 /** Gives the entries that are still needed. No event is sent for a restored object. */
-export function restoreObjects(journal: Journal, store: S3Store, tagging: Tagging): Entry[] {
-  const stored = latestOf(journal.entries, "object", ({ bucket, key }) => `${bucket}/${key}`).filter(
-    ({ object }) => object,
-  );
-  for (const { bucket, object = {}, body = "", tags = "" } of stored) {
+export function restoreObjects(journal: Journal, { s3, tagging, versions }: Buckets): Entry[] {
+  const versioned = latestOf(journal.entries, "versioning", ({ bucket }) => bucket).filter(({ enabled }) => enabled);
+  for (const { bucket } of versioned) {
+    s3.createBucket(bucket);
+    versions.enable(bucket);
+  }
+  // These are in the order of each version's first entry, so the oldest comes first.
+  const stored = latestOf(
+    journal.entries,
+    "object",
+    ({ bucket, key, versionId = NULL_ID }) => `${bucket}/${key}/${versionId}`,
+  ).filter(({ object, deletedAt }) => object || deletedAt);
+  for (const { bucket, key, versionId: id = NULL_ID, object, deletedAt = "", body = "", tags = "" } of stored) {
+    s3.createBucket(bucket);
+    if (!object) {
+      versions.restore({ bucket, key }, { id, deletedAt: new Date(deletedAt) });
+      continue;
+    }
     const restored = {
       ...object,
       body: journal.readBody(body),
       lastModified: new Date(String(object.lastModified)),
     } as StoredObject;
-    store.createBucket(bucket);
-    store.restoreObject(bucket, restored);
+    versions.restore({ bucket, key }, { id, object: restored });
     tagging.restore(restored, tags);
   }
-  return stored;
+  return [...versioned, ...stored];
 }
 
-/** Its hook must be added after the one that gives a new object its tags. */
-export function recordObjects(journal: Journal, app: FauxqsApp, store: S3Store, tagging: Tagging): void {
-  const changed: [bucket: string, key: string][] = [];
-  // The store calls this for every write and delete.
-  const events = store as unknown as { fireObjectEvent(bucket: string, key: string, ...rest: unknown[]): void };
-  const fire = events.fireObjectEvent.bind(store);
-  events.fireObjectEvent = (bucket, key, ...rest) => {
-    changed.push([bucket, key]);
-    fire(bucket, key, ...rest);
-  };
+function entryOf(change: Change, journal: Journal, { tagging, versions }: Buckets): Entry {
+  if (change.key === undefined) return { type: "versioning", ...change, enabled: versions.isVersioned(change.bucket) };
+  const version = versions.find(change);
+  if (!version?.object) return { type: "object", ...change, deletedAt: version?.deletedAt.toISOString() };
+  const { body, ...object } = version.object;
+  return { type: "object", ...change, object, body: journal.writeBody(body), tags: tagging.of(version.object) };
+}
 
-  app.addHook("onSend", ({ method, params, query }, _, payload, done) => {
-    const { bucket = "", "*": key = "" } = params as Record<string, string | undefined>;
-    if (method !== "GET" && "tagging" in (query as object)) changed.push([bucket, key]);
-    for (const [bucket, key] of changed.splice(0)) {
-      const found = store.peekObject(bucket, key);
-      const { body, ...object } = found ?? {};
-      const content = found && { object, body: journal.writeBody(found.body), tags: tagging.of(found) };
-      journal.append({ type: "object", bucket, key, ...content });
-    }
+/**
+ * Gives the function that starts the recording. A change is written just before its answer is sent, so this must be
+ * called after the hook that gives a new object its tags is added.
+ */
+export function recordObjects(journal: Journal, app: FauxqsApp, buckets: Buckets): () => void {
+  const changes: Change[] = [];
+  app.addHook("onSend", (_, __, payload, done) => {
+    for (const change of changes.splice(0)) journal.append(entryOf(change, journal, buckets));
     done(null, payload);
   });
+  return () => buckets.versions.onChange((change) => changes.push(change));
 }

@@ -1,6 +1,7 @@
 /** What S3 refuses and fauxqs would let through. */
-import type { S3Store, StoredObject } from "../fauxqs.ts";
+import type { StoredObject } from "../fauxqs.ts";
 import { copySourceOf, existingObject, type S3Request } from "./request.ts";
+import type { Versions } from "./versions.ts";
 import { S3Refusal } from "./xml.ts";
 
 const MOST_KEY_BYTES = 1024;
@@ -9,11 +10,11 @@ const METADATA = "x-amz-meta-";
 
 // fauxqs takes each of these for the plain operation, so that a PUT of an ACL would replace the object.
 const UNSUPPORTED = `accelerate acl analytics cors encryption intelligent-tiering inventory legal-hold logging metrics
-  object-lock ownershipControls policy policyStatus publicAccessBlock replication requestPayment restore retention
-  select torrent versioning versions website`.split(/\s+/);
+  object-lock ownershipControls policy policyStatus publicAccessBlock renameObject replication requestPayment restore
+  retention select torrent website`.split(/\s+/);
 
 function unsupportedIn({ method, key, query }: S3Request): string | undefined {
-  const others = key ? (method === "GET" ? ["uploadId"] : []) : ["tagging", "uploads"];
+  const others = key ? ["versioning", "versions", ...(method === "GET" ? ["uploadId"] : [])] : ["tagging", "uploads"];
   return [...UNSUPPORTED, ...others].find((name) => name in query);
 }
 
@@ -37,24 +38,28 @@ function checkSizes({ key, headers }: S3Request): void {
   }
 }
 
-function checkCopy(store: S3Store, request: S3Request): void {
+function checkCopy(versions: Versions, request: S3Request): void {
   const source = copySourceOf(request);
   if (!source) return;
   const { headers, bucket, key, query } = request;
   const wanted = headers["x-amz-copy-source-if-match"];
-  if (wanted) requireEtag(existingObject(store, source), wanted);
-  const ontoItself = source.bucket === bucket && source.key === key && !query.uploadId;
+  if (wanted) requireEtag(existingObject(versions, source, true), wanted);
+  const ontoItself = source.bucket === bucket && source.key === key && !source.versionId && !query.uploadId;
   if (ontoItself && headers["x-amz-metadata-directive"] !== "REPLACE" && !headers["x-amz-storage-class"]) {
     throw new S3Refusal(400, "InvalidRequest", "An object can't be copied to itself without changing its metadata.");
   }
 }
 
-export function checkRequest(store: S3Store, request: S3Request): void {
+export function checkRequest(versions: Versions, request: S3Request): void {
   const unsupported = unsupportedIn(request);
   if (unsupported) throw new S3Refusal(501, "NotImplemented", `The local S3 has no "${unsupported}" operations.`);
+  // fauxqs would take it for a bulk delete, and pass over the versions.
+  if (request.method === "POST" && request.key && !("uploads" in request.query || request.query.uploadId)) {
+    throw new S3Refusal(405, "MethodNotAllowed", "The specified method is not allowed against this resource.");
+  }
   checkExpiry(request);
   checkSizes(request);
-  checkCopy(store, request);
+  checkCopy(versions, request);
   const wanted = request.headers["if-match"];
-  if (wanted && request.key) requireEtag(existingObject(store, request), wanted);
+  if (wanted && request.key) requireEtag(existingObject(versions, request), wanted);
 }

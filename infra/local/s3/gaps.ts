@@ -1,12 +1,14 @@
 /** Where fauxqs differs from S3 in a way that the pipeline or a common client would notice. */
 import type { IncomingMessage } from "node:http";
-import type { FauxqsApp, S3Store } from "../fauxqs.ts";
+import type { FauxqsApp, S3Store, StoredObject } from "../fauxqs.ts";
 import { checkRequest } from "./checks.ts";
 import { listInByteOrder, urlEncodeListing } from "./listing.ts";
 import { checkPostPolicy } from "./post-policy.ts";
 import type { S3Request } from "./request.ts";
 import { createTagging, type Tagging } from "./tagging.ts";
-import { escapeXml, S3Refusal, unescapeXml } from "./xml.ts";
+import { type Answer, answerVersioning, createServing, sourceOf } from "./versioning.ts";
+import type { Versions } from "./versions.ts";
+import { S3Refusal } from "./xml.ts";
 
 /** The most that Node hashes in one piece. */
 const MOST_BODY_BYTES = 2 ** 31 - 1;
@@ -22,7 +24,8 @@ interface Routed {
 function s3RequestOf({ method, params, query, body, raw }: Routed): S3Request | undefined {
   const { bucket, "*": key = "" } = params as Record<string, string | undefined>;
   if (!bucket) return undefined;
-  return { method, bucket, key, query, headers: raw.headers, body: body ?? Buffer.alloc(0) } as S3Request;
+  const { versionId } = query as S3Request["query"];
+  return { method, bucket, key, versionId, query, headers: raw.headers, body: body ?? Buffer.alloc(0) } as S3Request;
 }
 
 /** fauxqs would parse a body by its type, and take curl's default for an SNS call. An object's body is only bytes. */
@@ -44,15 +47,18 @@ function takeBodiesAsBytes(app: FauxqsApp): void {
 }
 
 /** Rewrites what S3 understands into what fauxqs does. */
-function translate(store: S3Store, routed: Routed, { query, headers, body, bucket, key }: S3Request): void {
+function translate({ query, headers }: S3Request): void {
   // A presigned URL carries headers in its query.
   for (const [name, value] of Object.entries(query)) {
     if (/^x-amz-(meta-|tagging$)/i.test(name)) headers[name.toLowerCase()] = value;
   }
   if (`${headers["x-amz-content-sha256"]}`.startsWith("STREAMING-")) headers["content-encoding"] = "aws-chunked";
+}
+
+/** S3 gives the whole object for more last bytes than it has. */
+function limitRange({ headers }: S3Request, { contentLength }: StoredObject): void {
   const suffix = Number(/^bytes=-(\d+)$/.exec(headers.range ?? "")?.[1]);
-  if (suffix > (store.peekObject(bucket, key)?.contentLength ?? 0)) headers.range = "bytes=0-";
-  if ("delete" in query) routed.body = body.toString().replace(/&#\w+;/g, (entity) => escapeXml(unescapeXml(entity)));
+  if (suffix > contentLength) headers.range = "bytes=0-";
 }
 
 const asHeader = (text: string) =>
@@ -67,8 +73,9 @@ function keepMetadataReadable(store: S3Store): void {
   };
 }
 
-export function fillS3Gaps(app: FauxqsApp, store: S3Store): Tagging {
-  const tagging = createTagging(store);
+export function fillS3Gaps(app: FauxqsApp, store: S3Store, versions: Versions): Tagging {
+  const tagging = createTagging(store, versions);
+  const serve = createServing(store, versions);
   const carriedTags = new WeakMap<IncomingMessage, string>();
   listInByteOrder(store);
   keepMetadataReadable(store);
@@ -79,25 +86,36 @@ export function fillS3Gaps(app: FauxqsApp, store: S3Store): Tagging {
     const request = s3RequestOf(routed);
     if (!request) return proceed();
     const { method, bucket, key, query, headers, body } = request;
-    const answer = (status: number, xml: string) => void reply.status(status).type("application/xml").send(xml);
-    const refuse = (error: unknown) =>
-      error instanceof S3Refusal ? answer(error.status, error.xml) : proceed(error as Error);
+    const answer = ({ status, xml, headers = {} }: Answer) =>
+      void reply.status(status).headers(headers).type("application/xml").send(xml);
+    const refuse = (error: unknown) => (error instanceof S3Refusal ? answer(error) : proceed(error as Error));
+    const pass = (source?: StoredObject) =>
+      serve({ source, onWrite: (id) => reply.header("x-amz-version-id", id) }, proceed);
 
     if (method === "POST" && !key && headers["content-type"]?.startsWith("multipart/form-data")) {
       // .NET quotes the boundary, and fauxqs would take the quotes for part of it.
       headers["content-type"] = headers["content-type"].replaceAll('"', "");
-      return void checkPostPolicy(bucket, body, headers["content-type"]).then(() => proceed(), refuse);
+      return void checkPostPolicy(bucket, body, headers["content-type"]).then(() => pass(), refuse);
     }
+    let source: StoredObject | undefined;
     try {
-      translate(store, routed, request);
-      checkRequest(store, request);
-      if (!key && "location" in query) return answer(200, "<LocationConstraint/>");
-      if ("tagging" in query) return answer(200, tagging.answer(request));
+      translate(request);
+      checkRequest(versions, request);
+      const found = sourceOf(versions, request);
+      source = found.object;
+      reply.headers(found.headers ?? {});
+      if (source && method !== "PUT" && tagging.count(source) > 0)
+        reply.header("x-amz-tagging-count", tagging.count(source));
+      if (source) limitRange(request, source);
+      if (!key && "location" in query) return answer({ status: 200, xml: "<LocationConstraint/>" });
+      if ("tagging" in query) return answer({ status: 200, xml: tagging.answer(request) });
+      const own = answerVersioning(versions, request);
+      if (own) return answer(own);
       if (key && (method === "PUT" || method === "POST")) carriedTags.set(routed.raw, tagging.carriedBy(request));
     } catch (error) {
       return refuse(error);
     }
-    proceed();
+    pass(source);
   });
 
   app.addHook("onSend", (routed, reply, payload, done) => {
@@ -105,8 +123,6 @@ export function fillS3Gaps(app: FauxqsApp, store: S3Store): Tagging {
     if (!request || reply.statusCode >= 300) return done(null, payload);
     const tags = carriedTags.get(routed.raw);
     if (tags) tagging.attach(request, tags, payload);
-    const object = store.peekObject(request.bucket, request.key);
-    if (object && tagging.count(object) > 0) reply.header("x-amz-tagging-count", tagging.count(object));
     const encodes = !request.key && request.query["encoding-type"] === "url";
     done(null, encodes ? urlEncodeListing(String(payload)) : payload);
   });

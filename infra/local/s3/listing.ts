@@ -2,7 +2,8 @@ import type { S3Store, StoredObject } from "../fauxqs.ts";
 import { escapeXml, unescapeXml } from "./xml.ts";
 
 /** A string that compares as the key's UTF-8 bytes do. */
-const bytesOf = (key: string) => (Buffer.byteLength(key) === key.length ? key : Buffer.from(key).toString("latin1"));
+export const bytesOf = (key: string) =>
+  Buffer.byteLength(key) === key.length ? key : Buffer.from(key).toString("latin1");
 
 /** fauxqs sorts keys by locale but resumes by code point, so its pages skip keys. S3 does both by bytes. */
 export function listInByteOrder(store: S3Store): void {
@@ -41,7 +42,7 @@ const formEncode = (key: string) => encodeURIComponent(key).replaceAll("%2F", "/
 export const urlEncodeListing = (xml: string): string =>
   xml
     .replace(
-      /<(Key|Prefix|Delimiter|StartAfter|Marker|NextMarker)>([^<]*)</g,
+      /<(Key|Prefix|Delimiter|StartAfter|Marker|NextMarker|KeyMarker|NextKeyMarker)>([^<]*)</g,
       (_, tag: string, text: string) => `<${tag}>${escapeXml(formEncode(unescapeXml(text)))}<`,
     )
-    .replace("</ListBucketResult>", "<EncodingType>url</EncodingType>$&");
+    .replace(/<\/List(Bucket|Versions)Result>/, "<EncodingType>url</EncodingType>$&");

@@ -3,7 +3,7 @@ import type { S3Store } from "../fauxqs.ts";
 import type { Clock } from "../queues.ts";
 
 interface Events {
-  /** The store calls this for every write and delete, before it answers. */
+  /** The store calls this for every write, before it answers. */
   fireObjectEvent(bucket: string, key: string, ...rest: unknown[]): void;
   notificationDispatcher: { buildRecord(...given: unknown[]): object };
 }
