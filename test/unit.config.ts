@@ -12,8 +12,8 @@ export default defineConfig({
       "test/handlers/purge-cdn.test.ts",
       "test/infra/{custom-processors,signing-key,viewer-request}.test.ts",
     ],
-    // These also run the pipeline.
-    exclude: ["test/imaging/{first-frame,unusual}.test.ts", "test/specs/lost-kind.test.ts"],
+    // These also run the pipeline, or a browser.
+    exclude: ["test/imaging/{color,first-frame,levels,unusual}.test.ts", "test/specs/lost-kind.test.ts"],
     maxWorkers: "100%",
   },
 });

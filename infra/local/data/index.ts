@@ -2,7 +2,7 @@
 import type { AwsConfig } from "../../../functions/storage/aws.ts";
 import type { Deployment } from "../../../functions/storage/deployment.ts";
 import type { FauxqsApp, SqsStore } from "../fauxqs.ts";
-import { type Entry, latestOf, openJournal } from "./journal.ts";
+import { type JournalEntry, latestOf, openJournal } from "./journal.ts";
 import { recordMessages, restoreMessages } from "./messages.ts";
 import { type Buckets, recordObjects, restoreObjects } from "./objects.ts";
 import { type Access, restoreTables, tablesOf } from "./tables.ts";
@@ -23,12 +23,12 @@ export function openData(folder: string, { app, sqs, ...buckets }: Buckets & { a
 
     /** Runs once the deployment's empty resources have been made. It ends by writing the journal afresh, without its history. */
     async restore(aws: AwsConfig & Access, deployment: Deployment): Promise<void> {
-      const kept: Entry[] = [
+      const kept: JournalEntry[] = [
         ...secrets,
         ...restoreObjects(journal, buckets),
         ...(await restoreTables(journal.entries, aws, deployment)),
       ];
-      let append = (entry: Entry): void => void kept.push(entry);
+      let append = (entry: JournalEntry): void => void kept.push(entry);
       recordMessages((entry) => append(entry), sqs, deployment);
       await restoreMessages(journal.entries, aws, deployment);
       journal.replace(kept);

@@ -18,7 +18,7 @@ import {
 import { join } from "node:path";
 import { linesOf } from "./lines.ts";
 
-export type Entry =
+export type JournalEntry =
   /** A version. With `deletedAt` it is a delete marker, and with neither that nor `object` it was deleted. */
   | {
       type: "object";
@@ -40,12 +40,12 @@ export type Entry =
 
 export interface Journal {
   /** Read from the file at each pass, because a long run leaves more than memory holds. */
-  readonly entries: Iterable<Entry>;
+  readonly entries: Iterable<JournalEntry>;
   /** The types of the entries that earlier runs left. */
-  readonly types: ReadonlySet<Entry["type"]>;
-  append(entry: Entry): void;
+  readonly types: ReadonlySet<JournalEntry["type"]>;
+  append(entry: JournalEntry): void;
   /** Starts afresh from these entries, and deletes the bodies that they don't name. */
-  replace(entries: readonly Entry[]): void;
+  replace(entries: readonly JournalEntry[]): void;
   /** Gives the body's name. */
   writeBody(body: Uint8Array): string;
   readBody(name: string): Buffer;
@@ -82,7 +82,7 @@ function lock(folder: string, file: string): void {
   writeFileSync(file, String(process.pid));
 }
 
-function* readEntries(file: string): Generator<Entry> {
+function* readEntries(file: string): Generator<JournalEntry> {
   if (!existsSync(file)) return;
   let number = 0;
   for (const line of linesOf(file)) {
@@ -108,9 +108,9 @@ function writeWhole(file: string, pieces: Iterable<string | Uint8Array>): void {
   renameSync(`${file}.part`, file);
 }
 
-const lineOf = (entry: Entry) => `${JSON.stringify(entry)}\n`;
+const lineOf = (entry: JournalEntry) => `${JSON.stringify(entry)}\n`;
 
-function* contentOf(entries: readonly Entry[]): Generator<string> {
+function* contentOf(entries: readonly JournalEntry[]): Generator<string> {
   yield `${HEADER}\n`;
   for (const entry of entries) yield lineOf(entry);
 }
@@ -125,7 +125,7 @@ export function openJournal(folder: string): Journal {
     throw new DataError(`${folder} can't be used as a folder (${(cause as NodeJS.ErrnoException).code}).`, { cause });
   }
   // This pass also refuses a damaged file before anything is changed.
-  const types = new Set<Entry["type"]>();
+  const types = new Set<JournalEntry["type"]>();
   for (const { type } of readEntries(file)) types.add(type);
   lock(folder, lockFile);
 
@@ -154,13 +154,13 @@ export function openJournal(folder: string): Journal {
 }
 
 /** The last entry of a type for each thing. */
-export function latestOf<Type extends Entry["type"]>(
-  entries: Iterable<Entry>,
+export function latestOf<Type extends JournalEntry["type"]>(
+  entries: Iterable<JournalEntry>,
   type: Type,
-  idOf: (entry: Extract<Entry, { type: Type }>) => string,
-): Extract<Entry, { type: Type }>[] {
-  const isOfType = (entry: Entry): entry is Extract<Entry, { type: Type }> => entry.type === type;
-  const latest = new Map<string, Extract<Entry, { type: Type }>>();
+  idOf: (entry: Extract<JournalEntry, { type: Type }>) => string,
+): Extract<JournalEntry, { type: Type }>[] {
+  const isOfType = (entry: JournalEntry): entry is Extract<JournalEntry, { type: Type }> => entry.type === type;
+  const latest = new Map<string, Extract<JournalEntry, { type: Type }>>();
   for (const entry of entries) if (isOfType(entry)) latest.set(idOf(entry), entry);
   return [...latest.values()];
 }

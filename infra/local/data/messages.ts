@@ -3,7 +3,7 @@ import { SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import type { AwsConfig } from "../../../functions/storage/aws.ts";
 import type { Deployment } from "../../../functions/storage/deployment.ts";
 import type { SqsStore } from "../fauxqs.ts";
-import { type Entry, type Journal, latestOf } from "./journal.ts";
+import { type Journal, type JournalEntry, latestOf } from "./journal.ts";
 
 const queuesOf = (deployment: Deployment) =>
   Object.entries(deployment).flatMap(([name, url]) =>
@@ -28,7 +28,11 @@ export function recordMessages(append: Journal["append"], store: SqsStore, deplo
   }
 }
 
-export async function restoreMessages(entries: Iterable<Entry>, aws: AwsConfig, deployment: Deployment): Promise<void> {
+export async function restoreMessages(
+  entries: Iterable<JournalEntry>,
+  aws: AwsConfig,
+  deployment: Deployment,
+): Promise<void> {
   const sqs = new SQSClient(aws);
   const urls = new Map(queuesOf(deployment));
   for (const { queue, body } of latestOf(entries, "message", ({ id }) => id)) {

@@ -2,7 +2,7 @@
 import type { FauxqsApp, S3Store, StoredObject } from "../fauxqs.ts";
 import type { Tagging } from "../s3/tagging.ts";
 import { type Change, NULL_ID, type Versions } from "../s3/versions.ts";
-import { type Entry, type Journal, latestOf } from "./journal.ts";
+import { type Journal, type JournalEntry, latestOf } from "./journal.ts";
 
 export interface Buckets {
   s3: S3Store;
@@ -11,7 +11,7 @@ export interface Buckets {
 }
 
 /** Gives the entries that are still needed. No event is sent for a restored object. */
-export function restoreObjects(journal: Journal, { s3, tagging, versions }: Buckets): Entry[] {
+export function restoreObjects(journal: Journal, { s3, tagging, versions }: Buckets): JournalEntry[] {
   const versioned = latestOf(journal.entries, "versioning", ({ bucket }) => bucket).filter(({ enabled }) => enabled);
   for (const { bucket } of versioned) {
     s3.createBucket(bucket);
@@ -40,7 +40,7 @@ export function restoreObjects(journal: Journal, { s3, tagging, versions }: Buck
   return [...versioned, ...stored];
 }
 
-function entryOf(change: Change, journal: Journal, { tagging, versions }: Buckets): Entry {
+function entryOf(change: Change, journal: Journal, { tagging, versions }: Buckets): JournalEntry {
   if (change.key === undefined) return { type: "versioning", ...change, enabled: versions.isVersioned(change.bucket) };
   const version = versions.find(change);
   if (!version?.object) return { type: "object", ...change, deletedAt: version?.deletedAt.toISOString() };

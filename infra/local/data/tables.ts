@@ -1,7 +1,7 @@
 /** Keeps the deployment's tables in a journal, as the requests that wrote them. Played in order, they give the same items. */
 import type { Deployment } from "../../../functions/storage/deployment.ts";
 import { TOKEN_HEADER } from "../gate.ts";
-import type { Entry } from "./journal.ts";
+import type { JournalEntry } from "./journal.ts";
 
 type Item = Record<string, unknown>;
 
@@ -37,13 +37,13 @@ async function call(
 
 /** Gives one entry for each item. A write that failed its condition when it was made fails it again here. */
 export async function restoreTables(
-  entries: Iterable<Entry>,
+  entries: Iterable<JournalEntry>,
   access: Access,
   deployment: Deployment,
-): Promise<Entry[]> {
+): Promise<JournalEntry[]> {
   for (const entry of entries) if (entry.type === "write") await call(access, entry.operation, entry.input);
 
-  const snapshot: Entry[] = [];
+  const snapshot: JournalEntry[] = [];
   for (const TableName of tablesOf(deployment)) {
     let ExclusiveStartKey: Item | undefined;
     do {
