@@ -63,8 +63,6 @@ export const FUNCTIONS = {
       // No function that takes backfills or sweeps may change an original.
       uploadsBucket: [...REPLACE_OBJECTS, "s3:DeleteObject"],
       quarantineBucket: ["s3:PutObject"],
-      // Once, to list the masters that format version 1 made.
-      imagesTable: [...RECONCILING.imagesTable, "dynamodb:Scan"],
       hashesTable: [...RECONCILING.hashesTable, "dynamodb:GetItem"],
       jobsTable: ["dynamodb:GetItem", "dynamodb:UpdateItem"],
       createdQueueUrl: SEND,
@@ -110,6 +108,7 @@ export const FUNCTIONS = {
     uses: {
       ...RECONCILING,
       imagesTable: [...RECONCILING.imagesTable, "dynamodb:Scan"],
+      hashesTable: [...RECONCILING.hashesTable, "dynamodb:GetItem"],
       jobsTable: ["dynamodb:GetItem", "dynamodb:UpdateItem"],
       backfillQueueUrl: SEND,
       createdQueueUrl: SEND,

@@ -1,4 +1,5 @@
 /** Files of records, for the commands that use no deployment. */
+import { catalogReader } from "../../functions/specs/catalog.ts";
 import { faultsOf, warningsIn } from "../../functions/specs/files/check.ts";
 import { describeFault, type Fault, InvalidRecords } from "../../functions/specs/files/fault.ts";
 import { type FileRecord, type RecordFiles, readRecordFiles } from "../../functions/specs/files/read.ts";
@@ -17,9 +18,10 @@ export const placeIssues = ({ records }: RecordFiles, issuesOf: (entry: FileReco
     })),
   );
 
-export function allWarningsIn(read: RecordFiles): Fault[] {
+export function allWarningsIn(read: RecordFiles, vocabulary: Vocabulary): Fault[] {
+  const readCatalog = catalogReader(vocabulary);
   const table = read.records.map(({ entry }) => entry);
-  return [...warningsIn(read), ...placeIssues(read, (entry) => accessWarnings(entry, table))];
+  return [...warningsIn(read), ...placeIssues(read, (entry) => accessWarnings(entry, table, readCatalog))];
 }
 
 export const showWarnings = (warnings: readonly Fault[]): void =>
@@ -30,6 +32,6 @@ export function loadRecords(paths: readonly string[], vocabulary: Vocabulary): F
   const read = readRecordFiles(paths);
   const faults = faultsOf(read, vocabulary);
   if (faults.length > 0) throw new InvalidRecords(faults);
-  showWarnings(allWarningsIn(read));
+  showWarnings(allWarningsIn(read, vocabulary));
   return read.records.map(({ entry }) => entry);
 }

@@ -1,3 +1,4 @@
+import { listEarlierMasters } from "../pipeline/admission/hashes.ts";
 import { walkPage, workBatch } from "../pipeline/jobs/backfill.ts";
 import { startSweep } from "../pipeline/jobs/start.ts";
 import type { BackfillMessage, Request } from "../pipeline/messages.ts";
@@ -17,6 +18,7 @@ export function createHandler(runtime: Runtime): QueueHandler {
     if (message.type === "page") return walkPage(backfiller, message);
     if (message.type === "batch") return workBatch(backfiller, message, delivery);
     if (message.type === "sweep") return void (await startSweep(backfiller, message.time));
+    if (message.type === "listMasters") return listEarlierMasters(backfiller, delivery);
     for (const request of requestsIn(body, parts.uploadPrefixes))
       await orDefer(queue, request, reconcile(backfiller, request, delivery));
   });

@@ -4,6 +4,7 @@
 export { fitsInMetadata, isOwnMark, KEEPS_TARGET_MARK } from "./admission/marks.ts";
 // Reading a record.
 export { isAccepted } from "./admission/outcome.ts";
+export { fallbackKeyOf } from "./admission/staging.ts";
 export { isIn, isMaster } from "./admission/state.ts";
 // Finding out what the pipeline would do, with no write.
 export type { Drift } from "./jobs/drift.ts";

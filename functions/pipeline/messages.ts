@@ -59,9 +59,9 @@ export interface PurgeOrder {
 export interface Task {
   generate?: Generate;
   sweep?: boolean;
-  /** Looks at the records that have no upload. */
+  /** From format version 2, which gave the records a job of their own. It looks only at those that have no upload. */
   cleanup?: boolean;
-  /** With `cleanup`, looks at every record, since an upload may be deleted while another walk is on its way to it. */
+  /** From format version 2 too. With `cleanup`, it looks at every record. */
   access?: boolean;
 }
 
@@ -99,4 +99,8 @@ export interface BatchMessage extends JobMessage {
 }
 
 export type BackfillMessage =
-  PageMessage | BatchMessage | { type: "sweep"; time: string } | (Request & { type?: undefined });
+  | PageMessage
+  | BatchMessage
+  | { type: "sweep"; time: string }
+  | { type: "listMasters" }
+  | (Request & { type?: undefined });

@@ -1,6 +1,9 @@
 /** The reads that admission and renditions both start from, and what each of them is told. */
-import { policyFor, rulesHolding } from "../rules/cascade.ts";
+
+import { policyInForce } from "../rules/cascade.ts";
+import type { Catalog } from "../specs/catalog.ts";
 import { appliesTo, assetsOf } from "../specs/spec.ts";
+import type { ImageState } from "../storage/image-state.ts";
 import type { FileRef } from "../storage/ledger.ts";
 import { factsToRender, verdictConclusion } from "./admission/outcome.ts";
 import type { AdmissionView } from "./admission/steps.ts";
@@ -8,8 +11,10 @@ import { allOf, inParallel } from "./parallel.ts";
 import type { Reader } from "./pipeline.ts";
 import type { Conclusion } from "./record/conclusion.ts";
 import { isSameFile, refOf } from "./record/files.ts";
-import { describes } from "./record/state.ts";
+import { describes, recordedUpload } from "./record/state.ts";
+import { type Relocation, relocationsOf } from "./renditions/placement.ts";
 import type { FilePlan } from "./renditions/plan.ts";
+import { planFiles } from "./renditions/plan.ts";
 import { asksFor, type RenditionsView } from "./renditions/view.ts";
 
 export interface View extends AdmissionView, Pick<RenditionsView, "assets" | "wanted" | "lost" | "readCatalog"> {}
@@ -33,7 +38,7 @@ export async function viewOf(reader: Reader, given: Given): Promise<View> {
     catalog,
     upload: { key },
   } = given;
-  const policy = rulesHolding(catalog, key).length > 0 ? {} : policyFor(catalog, key);
+  const policy = policyInForce(catalog, key);
   const drawings = [
     ...catalog.specs.filter((spec) => appliesTo(spec, key)),
     ...(policy.process ? [policy.process] : []),
@@ -66,4 +71,13 @@ export function conclusionOf({ image, upload }: Pick<View, "image" | "upload">, 
     warnings: [...warnings, ...plan.warnings],
     upload,
   };
+}
+
+/** The files of a detached image that are in the wrong bucket. Its record stands for its upload. */
+export async function detachedRelocations(reader: Reader, image: ImageState, catalog: Catalog): Promise<Relocation[]> {
+  const context = { catalog, readCatalog: reader.readCatalog };
+  if (!image.record.renditions.some((file) => file.private)) return relocationsOf(image, context, []);
+  const upload = recordedUpload(image);
+  const view = await viewOf(reader, { image, upload, catalog, request: { key: upload.key }, caller: "backfill" });
+  return relocationsOf(image, context, planFiles(renditionsViewOf(view)).upToDate);
 }

@@ -13,7 +13,7 @@ import { finishDeletion, followDeletion, giveUp } from "./deletion/follow.ts";
 import { downloadEarly } from "./early-download.ts";
 import { startSpecJobs } from "./jobs/start.ts";
 import type { Request } from "./messages.ts";
-import { conclusionOf, renditionsViewOf, type View, viewOf } from "./observe.ts";
+import { conclusionOf, detachedRelocations, renditionsViewOf, type View, viewOf } from "./observe.ts";
 import { allOf } from "./parallel.ts";
 import type { Invocation, Pipeline } from "./pipeline.ts";
 import { conclude } from "./record/conclusion.ts";
@@ -21,7 +21,6 @@ import { RetryLater } from "./record/faults.ts";
 import { noteKeys } from "./record/files.ts";
 import { type Lease, withLease } from "./record/lease.ts";
 import { relocate } from "./renditions/buckets.ts";
-import { relocationsOf } from "./renditions/placement.ts";
 import { renditionsOf } from "./renditions/render.ts";
 import { openSource } from "./source.ts";
 import type { Work } from "./work.ts";
@@ -86,7 +85,7 @@ async function updateSpecsThatRead({ pipeline: { intake } }: Work, view: View): 
 async function reconcileWithoutUpload(pipeline: Pipeline, lease: Lease, request: Request, entries: readonly Entry[]) {
   const { readCatalog, now } = pipeline;
   if (detaches(decideWithoutUpload(lease.image, request, entries, now()))) {
-    await relocate(pipeline, lease, relocationsOf(lease.image, readCatalog(entries), readCatalog));
+    await relocate(pipeline, lease, await detachedRelocations(pipeline, lease.image, readCatalog(entries)));
   }
   await followDeletion(pipeline, lease, request, entries);
 }

@@ -23,8 +23,34 @@ export function policyFor({ rules }: Pick<Catalog, "rules">, key: string): Polic
 export const rulesHolding = ({ invalid }: Pick<Catalog, "invalid">, key: string): InvalidEntry[] =>
   invalid.filter((entry) => entry.kind === "rule" && covers(entry.source, targetOf(key)));
 
-/** Whether the same rules apply to two keys, in the same order. */
-export function haveSameRules({ rules }: Pick<Catalog, "rules">, one: string, other: string): boolean {
-  const idsFor = (key: string) => JSON.stringify(byPrecedence(rules, targetOf(key)).map(({ id }) => id));
-  return idsFor(one) === idsFor(other);
+/** What the pipeline acts on. Half of a cascade must not be, and a file that a spec reads is never rewritten. */
+export function policyInForce(catalog: Catalog, key: string): Policy {
+  if (rulesHolding(catalog, key).length > 0) return {};
+  const policy = policyFor(catalog, key);
+  return catalog.readers.has(key) ? { ...policy, process: undefined } : policy;
+}
+
+const withoutWording = (name: string, value: unknown) =>
+  name === "err" ? undefined : name === "references" ? [...(value as Map<string, unknown>)] : value;
+
+/** Whether an upload would get the same checks, and the same `process`, at two keys. */
+export function haveSameRules(catalog: Pick<Catalog, "rules">, one: string, other: string): boolean {
+  function termsAt(key: string): string {
+    const { size, dimensions, pixels, format, aspectRatio, mode, animated, process } = policyFor(catalog, key);
+    const calls = process?.processors.map(({ processor, parameters, references }) => ({
+      name: processor.name,
+      parameters,
+      references,
+    }));
+    const drawing = process && [
+      calls,
+      process.formats,
+      process.autoFormat,
+      process.options,
+      process.animated,
+      process.keepMetadata,
+    ];
+    return JSON.stringify([size, dimensions, pixels, format, aspectRatio, mode, animated, drawing], withoutWording);
+  }
+  return termsAt(one) === termsAt(other);
 }

@@ -9,10 +9,10 @@ import {
   sourceOf,
   statedKindOf,
 } from "./entries.ts";
-import { attribute, type Issue } from "./hand-typed.ts";
+import { attribute, type Issue, unpackJson } from "./hand-typed.ts";
 import { describeIssues, type Reading, read } from "./reading.ts";
 import { type Rule, ruleSchema } from "./rule.ts";
-import { type Spec, specSchema, type Vocabulary } from "./spec.ts";
+import { assetsOf, type Spec, specSchema, type Vocabulary } from "./spec.ts";
 import { nearest, quote } from "./spelling.ts";
 
 /** The specs table, parsed. Each list is in the order of its ids. */
@@ -20,6 +20,8 @@ export interface Catalog {
   readonly specs: readonly Spec[];
   readonly rules: readonly Rule[];
   readonly invalid: readonly InvalidEntry[];
+  /** By key: the ids of the records that read that upload, as a watermark's file is read, or that may once they are valid. */
+  readonly readers: ReadonlyMap<string, readonly string[]>;
 }
 
 /** An array that has been read once is not parsed again, so it must not be changed. */
@@ -46,6 +48,27 @@ function explainLostKind(entry: Entry, issues: Issue[]): Issue[] {
 }
 
 const idOf = (entry: Entry) => String(attribute(entry, "id") ?? "");
+
+/** An invalid record's processors can't say which files they read, so each text in them may be a key. */
+function textsIn(typed: unknown): string[] {
+  const value = unpackJson(typed, [], []);
+  if (typeof value === "string") return [value.trim()];
+  return typeof value === "object" && value !== null ? Object.values(value).flatMap(textsIn) : [];
+}
+
+function readersIn({ specs, rules, invalid }: Omit<Catalog, "readers">, entries: readonly Entry[]) {
+  const readers = new Map<string, string[]>();
+  const note = (id: string, keys: readonly string[]) => {
+    for (const key of new Set(keys)) readers.set(key, [...(readers.get(key) ?? []), id]);
+  };
+  for (const spec of specs) note(spec.id, assetsOf(spec));
+  for (const { id, policy } of rules) note(id, policy.process ? assetsOf(policy.process) : []);
+  for (const { id } of invalid) {
+    const { id: _, source: __, ...rest } = entries.find((entry) => idOf(entry) === id) ?? {};
+    note(id, textsIn(rest));
+  }
+  return readers;
+}
 
 /** Makes the parser of the specs table. One bad record never stops the others. */
 export function catalogReader(vocabulary: Vocabulary): CatalogReader {
@@ -95,7 +118,7 @@ export function catalogReader(vocabulary: Vocabulary): CatalogReader {
         });
     const specs = readAll("spec", readSpec);
     const rules = readAll("rule", (entry) => readRule(entry, specs, invalid));
-    return { specs, rules, invalid };
+    return { specs, rules, invalid, readers: readersIn({ specs, rules, invalid }, entries) };
   }
 
   const parsed = new WeakMap<readonly Entry[], Catalog>();

@@ -58,3 +58,7 @@ export function parseStableKey(key: string): RenditionName | undefined {
     ...(isPrivateKey(key) && { isPrivate: true }),
   };
 }
+
+/** `dog.png` becomes `dog-SUFFIX.png`. */
+export const withSuffix = (key: string, suffix: string): string =>
+  `${stemOf(key)}-${suffix}${key.slice(stemOf(key).length)}`;

@@ -18,6 +18,12 @@ export interface ListingProgress {
   cursor?: string;
 }
 
+export interface HashEntry {
+  readonly key: string;
+  /** When the key last held the bytes, if it no longer does. */
+  readonly leftAt?: number;
+}
+
 export type HashesTable = ReturnType<typeof hashesTable>;
 
 export function hashesTable(dynamo: DynamoDBClient, TableName: string, now: () => number = Date.now) {
@@ -25,7 +31,7 @@ export function hashesTable(dynamo: DynamoDBClient, TableName: string, now: () =
 
   return {
     /** The keys that hold these bytes, or did so lately. */
-    async keysWith(sha256: string): Promise<string[]> {
+    async entriesOf(sha256: string): Promise<HashEntry[]> {
       const { Items = [] } = await dynamo.send(
         new QueryCommand({
           TableName,
@@ -34,7 +40,10 @@ export function hashesTable(dynamo: DynamoDBClient, TableName: string, now: () =
           ConsistentRead: true,
         }),
       );
-      return Items.flatMap((item) => item[HASHES_SORT_KEY]?.S ?? []);
+      return Items.map(({ [HASHES_SORT_KEY]: key, expiresAt }) => ({
+        key: key?.S ?? "",
+        leftAt: expiresAt && (Number(expiresAt.N) - AFTERLIFE_SECONDS) * 1000,
+      }));
     },
 
     add: (id: string, key: string) => put({ id, [HASHES_SORT_KEY]: key }),
@@ -42,6 +51,9 @@ export function hashesTable(dynamo: DynamoDBClient, TableName: string, now: () =
     /** Notes that the key held these bytes until about now. */
     addExpiring: (id: string, key: string) =>
       put({ id, [HASHES_SORT_KEY]: key, expiresAt: Math.floor(now() / 1000) + AFTERLIFE_SECONDS }),
+
+    /** Ends an entry now, with no need for the right to delete one. */
+    expire: (id: string, key: string) => put({ id, [HASHES_SORT_KEY]: key, expiresAt: Math.floor(now() / 1000) }),
 
     async progress(): Promise<ListingProgress> {
       const { Item } = await dynamo.send(
@@ -56,9 +68,10 @@ export function hashesTable(dynamo: DynamoDBClient, TableName: string, now: () =
 
 /** For where there is no table. It knows no bytes, and keeps none. */
 export const NO_HASHES: HashesTable = {
-  keysWith: async () => [],
+  entriesOf: async () => [],
   add: async () => {},
   addExpiring: async () => {},
+  expire: async () => {},
   progress: async () => ({ done: true }),
   setProgress: async () => {},
 };

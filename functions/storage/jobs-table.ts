@@ -3,7 +3,7 @@ import { fromItem, type Item, ifConditionHolds, inAWeek, keyOf, toItem } from ".
 
 /** A walk over stored images. It is handed out in batches, and each has a ticket that stays open until it is done. */
 export interface Job {
-  /** `spec:<id>` or `cleanup:<id>` for an edit to the specs table, `generate:<id>` or `sweep:<time>`. */
+  /** `spec:<id>` for an edit to the specs table, `generate:<id>` or `sweep:<time>`. */
   id: string;
   /** New each time the job is started. A walk of an older run stops. */
   run?: string;
@@ -13,6 +13,8 @@ export interface Job {
   patterns: string[];
   /** All that earlier forms of the spec covered, and so wherever its files may lie while it is invalid. */
   frozenPatterns: string[];
+  /** After the uploads it scans the records, for the detached images that no listing of uploads finds. */
+  scansRecords?: boolean;
   /** Pages listed so far. */
   pages: number;
   /** Keys listed so far. */
@@ -129,13 +131,20 @@ export function jobsTable(dynamo: DynamoDBClient, TableName: string, now: () => 
 
     runOf: async (id: string): Promise<string | undefined> => (await get(id))?.run,
 
-    /** Starts a job afresh, over these patterns and any that an earlier run hadn't finished listing. */
-    async start(id: string, run: string, patterns: readonly string[]): Promise<void> {
+    /** Starts a job afresh, over these patterns and all that an earlier run hadn't finished listing. */
+    async start(id: string, run: string, patterns: readonly string[], scansRecords = false): Promise<void> {
       await update(
         id,
-        "SET #run = :run, #startedAt = :now, #updatedAt = :now, #pages = :zero, #listed = :zero, #retried = :zero " +
-          "ADD #patterns :patterns REMOVE #tickets, #expiresAt, #follows",
-        { ":run": run, ":now": time(), ":zero": 0, ":patterns": patternSet(patterns) },
+        "SET #run = :run, #startedAt = :now, #updatedAt = :now, #pages = :zero, #listed = :zero, #retried = :zero" +
+          (scansRecords ? ", #scansRecords = :yes" : "") +
+          " ADD #patterns :patterns REMOVE #tickets, #expiresAt, #follows",
+        {
+          ":run": run,
+          ":now": time(),
+          ":zero": 0,
+          ":patterns": patternSet(patterns),
+          ":yes": scansRecords || undefined,
+        },
       );
     },
 
@@ -171,7 +180,7 @@ export function jobsTable(dynamo: DynamoDBClient, TableName: string, now: () => 
       const expires = !id.startsWith("spec:");
       await update(
         id,
-        `SET #updatedAt = :now${expires ? ", #expiresAt = :expiry" : ""} REMOVE #patterns`,
+        `SET #updatedAt = :now${expires ? ", #expiresAt = :expiry" : ""} REMOVE #patterns, #scansRecords`,
         { ":run": run, ":now": time(), ":expiry": expires ? inAWeek(now()) : undefined },
         "#run = :run",
       );

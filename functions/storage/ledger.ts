@@ -143,6 +143,12 @@ export interface Ledger {
   readonly unpacking?: Unpacking;
   /** At a staged key: the last upload that may have been copied to its target. It has `at` once that is certain. */
   readonly moved?: { readonly sha256: string; readonly at?: number };
+  /** At a staged key: whether the target held an upload when this one began to wait. */
+  readonly hadTarget?: boolean;
+  /** The upload came from its staged key, and the hashes table vouches for it under this hash. */
+  readonly voucher?: string;
+  /** That of an earlier upload. It is to be ended, so that it lets no later copy past the rules. */
+  readonly usedVoucher?: string;
 
   readonly files: readonly FileEntry[];
   readonly wholeSpecs?: readonly WholeSpec[];

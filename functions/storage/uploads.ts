@@ -60,7 +60,7 @@ export class UploadArchived extends Error {
   override name = "UploadArchived";
 }
 
-const changed = (key: string, cause?: unknown) =>
+export const uploadChanged = (key: string, cause?: unknown) =>
   new UploadChanged(`${JSON.stringify(key)} changed while it was being worked on.`, { cause });
 
 async function conditionally<Result>(key: string, call: Promise<Result>): Promise<Result> {
@@ -68,7 +68,7 @@ async function conditionally<Result>(key: string, call: Promise<Result>): Promis
     return await call;
   } catch (error) {
     if (isNamed(error, "NoSuchKey", "ConditionalRequestConflict") || statusOf(error) === 412) {
-      throw changed(key, error);
+      throw uploadChanged(key, error);
     }
     if (isNamed(error, "InvalidObjectState")) {
       throw new UploadArchived(`${JSON.stringify(key)} is in an archive storage class and can't be read.`);
@@ -125,7 +125,7 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
       if (isNamed(error, "NoSuchKey")) return undefined;
       if (!isNamed(error, "InvalidRange")) throw error;
     }
-    throw changed(key);
+    throw uploadChanged(key);
   }
 
   async function tagsOf(upload: Upload): Promise<string | undefined> {
@@ -184,12 +184,12 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
     },
 
     /** Swaps an upload's content, and keeps its metadata, headers and tags. */
-    async replace(upload: Upload, content: Content, editMetadata = (kept: Metadata) => kept): Promise<void> {
+    async replace(upload: Upload, content: Content, metadataFrom = (now: Upload) => now.metadata): Promise<void> {
       // The ETag shows neither an edit nor the same bytes coming again, so the headers are read at the last moment.
       const now = await find(upload.key);
-      if (now?.etag !== upload.etag || now.modifiedAt !== upload.modifiedAt) throw changed(upload.key);
+      if (now?.etag !== upload.etag) throw uploadChanged(upload.key);
       const kept = { ...now.headers, ...now.encryption, Tagging: await tagsOf(now) };
-      const input = { ...exactly(upload), ...kept, ...contentOf(content, editMetadata(now.metadata)) };
+      const input = { ...exactly(upload), ...kept, ...contentOf(content, metadataFrom(now)) };
       await conditionally(upload.key, s3.send(new PutObjectCommand(input)));
     },
 

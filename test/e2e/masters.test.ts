@@ -3,9 +3,11 @@ import { createHash } from "node:crypto";
 import { DeleteItemCommand, PutItemCommand, ScanCommand } from "@aws-sdk/client-dynamodb";
 import { marshall, unmarshall } from "@aws-sdk/util-dynamodb";
 import { describe, expect, test } from "vitest";
+import { connect } from "../../client/library/index.ts";
 import { BLUE, flatCard, lookAt, RED } from "../support/pictures.ts";
 import { pipelineWith, pipelineWithSlowQueue, rule, THUMB } from "../support/stories.ts";
 
+const card = await flatCard();
 const TO_WEBP = rule({ source: "photos/", format: ["jpeg", "png"], process: { format: "webp" }, onReject: "delete" });
 const BORDERED = rule({ source: "photos/", process: { processors: [{ type: "AddBorder", thickness: 5 }] } });
 const STRICTER = rule({ format: "gif", onReject: "delete" });
@@ -215,4 +217,25 @@ describe("while an upload under process is still queued", () => {
       warnings: [expect.stringContaining("not processed")],
     });
   });
+});
+
+test("a master can be moved into a subfolder whose rule only adds access", async () => {
+  const pipeline = await pipelineWith([TO_WEBP, rule({ id: "closed", source: "photos/secret/", access: "private" })]);
+  await pipeline.add("photos/a", await flatCard());
+  const { body } = await pipeline.original("photos/a");
+  await (await connect({ endpoint: pipeline.endpoint })).move("photos/a", "photos/secret/a");
+  expect((await pipeline.original("photos/secret/a")).body).toEqual(body);
+});
+
+test.each([
+  ["staged", (pipeline) => pipeline.upload(".renditor/staged/photos/b", card), []],
+  ["copied", (pipeline) => pipeline.copy("elsewhere", "photos/b"), ["backfill"]],
+])("the first %s upload under process doesn't scan the images table", async (_, act, scanners) => {
+  const pipeline = await pipelineWith([TO_WEBP]);
+  await pipeline.add("elsewhere", card);
+  await act(pipeline);
+  await pipeline.settle();
+  const scans = pipeline.calls.filter(({ operation, table }) => operation === "Scan" && table === "renditor-images");
+  expect(scans.map((call) => call.function)).toEqual(scanners);
+  expect(await pipeline.record("photos/b")).toMatchObject({ status: "ready", format: "webp" });
 });

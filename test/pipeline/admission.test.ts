@@ -18,7 +18,7 @@ const WORLD = {
   isArchive: false,
   content: { kind: "picture", facts: FACTS },
   sha256: "s1",
-  keysWithHash: [],
+  hashes: { entries: [] },
   decode: { decoded: { color: "#000000", thumbhash: "", warnings: [] } },
   process: { master: { content: {}, sha256: "m1", uploadSha256: "s1", warnings: [] } },
   unpack: { verdict: { state: "unpacked", errors: [], warnings: [] } },
@@ -72,18 +72,18 @@ describe("an upload with its own event", () => table([
   ["that is a URL is fetched", { rule: { fetchUrls: true }, world: LINK }, "content fetch", "fetching"],
   ["that is an archive is unpacked", { rule: { unzip: true }, world: { isArchive: true } }, "isArchive unpack done", "unpacked"],
   ["that is an archive is deleted only once it is unpacked", { rule: { unzip: "delete" }, world: { isArchive: true } }, "isArchive unpack delete", "unpacked"],
-  ["is replaced by its master", { rule: PROCESS }, "content sha256 keysWithHash process replaceWithMaster", "passed"],
-  ["stays as it came if its process fails", { rule: PROCESS, world: { process: { master: { problem: "No." } } } }, "content sha256 keysWithHash process decode done", "accepted"],
-  ["is rejected if processing shows that it is damaged", { rule: { ...PROCESS, onReject: "delete" }, world: { process: { master: DAMAGED } } }, "content sha256 keysWithHash process delete", "rejected"],
+  ["is replaced by its master", { rule: PROCESS }, "content sha256 hashes process replaceWithMaster", "passed"],
+  ["stays as it came if its process fails", { rule: PROCESS, world: { process: { master: { problem: "No." } } } }, "content sha256 hashes process decode done", "accepted"],
+  ["is rejected if processing shows that it is damaged", { rule: { ...PROCESS, onReject: "delete" }, world: { process: { master: DAMAGED } } }, "content sha256 hashes process delete", "rejected"],
 ]));
 
 // biome-ignore format: one case a line
 describe("a master", () => table([
   ["that we have just written is not checked", { rule: { ...PROCESS, ...ONLY_JPEG }, request: {}, image: imageOf(uploadOf({ etag: "e0", bytes: 1 }), { master: { state: "pending", sha256: "s1", warnings: [] } }) }, "sha256 content decode done", "accepted"],
-  ["that is copied under the same rules is not checked", { rule: { ...PROCESS, ...ONLY_JPEG }, request: { arrival: COPY }, world: { keysWithHash: ["photos/b.png"] } }, "content sha256 keysWithHash decode done", "accepted"],
-  ["that is copied from under other rules is processed", { rule: { ...PROCESS, source: "photos/" }, request: { arrival: COPY }, world: { keysWithHash: ["other/b.png"] } }, "content sha256 keysWithHash process replaceWithMaster", "passed"],
-  ["that is uploaded is checked, and kept", { rule: { ...PROCESS, ...ONLY_JPEG }, world: { keysWithHash: ["photos/b.png"] } }, "content sha256 keysWithHash done", "rejected"],
-  ["can't be claimed by metadata", { rule: PROCESS, upload: uploadOf({ metadata: { "renditor-master": "s1" } }) }, "content sha256 keysWithHash process replaceWithMaster", "passed"],
+  ["that is copied under the same rules is not checked", { rule: { ...PROCESS, ...ONLY_JPEG }, request: { arrival: COPY }, world: { hashes: { entries: [{ key: "photos/b.png" }] } } }, "content sha256 hashes decode done", "accepted"],
+  ["that is copied from under other rules is processed", { rule: { ...PROCESS, source: "photos/" }, request: { arrival: COPY }, world: { hashes: { entries: [{ key: "other/b.png" }] } } }, "content sha256 hashes process replaceWithMaster", "passed"],
+  ["that is uploaded is checked, and kept", { rule: { ...PROCESS, ...ONLY_JPEG }, world: { hashes: { entries: [{ key: "photos/b.png" }] } } }, "content sha256 hashes done", "rejected"],
+  ["can't be claimed by metadata", { rule: PROCESS, upload: uploadOf({ metadata: { "renditor-master": "s1" } }) }, "content sha256 hashes process replaceWithMaster", "passed"],
 ]));
 
 // biome-ignore format: one case a line
@@ -95,15 +95,15 @@ describe("an upload that has a verdict", () => table([
   ["is judged afresh when it is uploaded again", { rule: ONLY_JPEG, image: judged("accepted") }, "delete", "rejected"],
   ["is judged afresh by a revalidation", { rule: ONLY_JPEG, image: judged("accepted"), request: { revalidate: "e1" } }, "delete", "rejected"],
   ["is not judged by a revalidation of other bytes", { rule: ONLY_JPEG, image: judged("accepted"), request: { revalidate: "e0" } }, "done", "accepted"],
-  ["is never removed for being copied onto itself", { rule: ONLY_JPEG, image: judged("rejected"), request: { arrival: COPY } }, "keysWithHash done", "rejected"],
+  ["is never removed for being copied onto itself", { rule: ONLY_JPEG, image: judged("rejected"), request: { arrival: COPY } }, "hashes done", "rejected"],
 ]));
 
 // biome-ignore format: one case a line
 describe.each(["backfill", "cdn"])("the function %s", (caller) => table([
-  ["accepts an upload that needs no change", { caller, request: {} }, "content sha256 decode done", "accepted"],
-  ["never removes one", { caller, request: {}, rule: ONLY_JPEG }, "content sha256 keysWithHash done", "rejected"],
+  ["accepts an upload that needs no change", { caller, request: {} }, "content sha256 hashes decode done", "accepted"],
+  ["never removes one", { caller, request: {}, rule: ONLY_JPEG }, "content sha256 hashes done", "rejected"],
   ["waits for the event of one that is to be processed", { caller, request: {}, rule: PROCESS }, "awaitEvent", "awaitingEvent"],
-  ["takes it as it came once the event is overdue", { caller, request: { overdue: "e1" }, rule: PROCESS }, "content sha256 keysWithHash decode done", "accepted"],
+  ["takes it as it came once the event is overdue", { caller, request: { overdue: "e1" }, rule: PROCESS }, "content sha256 hashes decode done", "accepted"],
   ["never fetches a URL", { caller, request: { overdue: "e1" }, rule: { fetchUrls: true }, world: LINK }, "content done", "awaitingRevalidation"],
   ["hands on an archive that is being unpacked", { caller, request: {}, image: judged("unpacking") }, "forward", "unpacking"],
   ["hands on a staged upload that is no longer held", { caller, request: {}, upload: uploadOf({ key: STAGED }), image: judged("heldByRule", { verdict: verdict("heldByRule", [{ spec: "rule" }]) }, uploadOf({ key: STAGED })) }, "forward", "heldByRule"],
@@ -124,7 +124,7 @@ const DECODED = "content sha256 decode findTarget";
 
 // biome-ignore format: one case a line
 describe("a staged upload", () => table([
-  ["moves to an empty key, unprocessed", { ...staged({}), rule: PROCESS }, "content sha256 keysWithHash decode findTarget moveToTarget", "accepted"],
+  ["moves to an empty key, unprocessed", { ...staged({}), rule: PROCESS }, "content sha256 hashes decode findTarget moveToTarget", "accepted"],
   ["replaces an older upload", staged(atTarget(NOW - 60_000)), `${DECODED} moveToTarget`, "accepted"],
   ["waits while the target's record can't tell which is newer", staged(atTarget(NOW - 2000)), `${DECODED} awaitTarget`, "accepted"],
   ["is deleted if the target is newer", staged(atTarget(NOW - 2000, {})), `${DECODED} delete`, "rejected"],

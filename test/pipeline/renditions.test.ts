@@ -68,6 +68,8 @@ test.each([
   ["the CDN writes only what is wanted", { after: [spec(), spec({ id: "t" })], wanted: [REF], onlyWanted: true }, { write: [FILE] }],
   ["a spec that is made private moves its file", { before: [spec()], after: [spec(PRIVATE)] }, { move: [`_private/${FILE}`] }],
   ["a spec that is made public moves its file", { before: [spec(PRIVATE)], after: [spec()] }, { move: [FILE] }],
+  ["a file that is outdated is replaced, and never made public", { before: [spec(PRIVATE)], after: [spec(WIDER)] }, { write: [FILE] }],
+  ["a file that can't be checked stays private", { before: [spec(PRIVATE)], after: [spec(MARKED)], assets: new Map() }, { errors: ["s"] }],
   ["a private rule writes privately", { after: [spec(), { id: "r", kind: "rule", ...PRIVATE }] }, { write: [`_private/${FILE}`] }],
 ])("%s", (_, given, expected) => expect(planOf(given)).toEqual(expected));
 

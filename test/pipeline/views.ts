@@ -1,5 +1,5 @@
 /** Plain data for the two deciders. */
-import { policyFor, rulesHolding } from "../../functions/rules/cascade.ts";
+import { policyInForce } from "../../functions/rules/cascade.ts";
 import { DEFAULT_LIMITS } from "../../functions/specs/limits.ts";
 import { blankState } from "../../functions/storage/image-state.ts";
 import { readCatalog } from "../support/catalog.ts";
@@ -25,6 +25,6 @@ export function imageOf(upload, ledger = {}, record = {}) {
 
 export function viewOf({ records = [], upload = uploadOf(), image = blankState(upload.key, NOW), ...rest }) {
   const catalog = readCatalog(records);
-  const policy = rulesHolding(catalog, upload.key).length > 0 ? {} : policyFor(catalog, upload.key);
+  const policy = policyInForce(catalog, upload.key);
   return { image, upload, catalog, policy, readCatalog, limits: DEFAULT_LIMITS, now: NOW, ...rest };
 }

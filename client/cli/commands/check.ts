@@ -10,9 +10,10 @@ import { loadVocabulary } from "../vocabulary.ts";
 
 export async function check(paths: string[], options: CommonOptions): Promise<void> {
   const read = readRecordFiles(paths);
-  const faults = faultsOf(read, await loadVocabulary(options.processors));
+  const vocabulary = await loadVocabulary(options.processors);
+  const faults = faultsOf(read, vocabulary);
   const records = read.records.map(({ entry }) => entry);
-  const warnings = allWarningsIn(read);
+  const warnings = allWarningsIn(read, vocabulary);
   if (faults.length > 0) markFailed();
   if (options.json) return printJson({ valid: faults.length === 0, records, faults, warnings });
   showWarnings(warnings);

@@ -1,8 +1,13 @@
-import type { Drift } from "../../../functions/pipeline/for-clients.ts";
+import type { Drift, Revision } from "../../../functions/pipeline/for-clients.ts";
+import { describeTypes } from "../../../functions/specs/file-types.ts";
+import { connectionOf } from "../../library/connect.ts";
+import { applyRevisions } from "../../library/operations/surveys.ts";
 import { type CommonOptions, open } from "../connection.ts";
+import { markFailed } from "../errors.ts";
 import { tally } from "../images.ts";
 import { followJob } from "../jobs.ts";
-import { print, printJson, printTable } from "../terminal/output.ts";
+import { canAsk } from "../terminal/confirm.ts";
+import { print, printJson, printTable, remark } from "../terminal/output.ts";
 import { withProgress } from "../terminal/progress.ts";
 import { count } from "../terminal/text.ts";
 
@@ -59,11 +64,21 @@ export async function sweep(options: CommonOptions & { apply?: boolean }): Promi
   );
 }
 
-export async function revalidate(options: CommonOptions & { apply?: boolean; source?: string }): Promise<void> {
-  const { apply = false, source: prefix, json } = options;
+function describeDeletions(revisions: readonly Revision[]): string | undefined {
+  const counts = new Map<string, number>();
+  const deleted = revisions.filter(({ action }) => action === "delete");
+  for (const { type } of deleted) counts.set(type, (counts.get(type) ?? 0) + 1);
+  return deleted.length > 0 ? `${count(deleted.length, "file")} (${describeTypes(counts)})` : undefined;
+}
+
+export async function revalidate(
+  options: CommonOptions & { apply?: boolean; source?: string; yes?: boolean },
+): Promise<void> {
+  const { apply = false, source: prefix, json, yes } = options;
   const renditor = await open(options);
+  const mayAsk = apply && !yes && !json && canAsk();
   const { checked, revisions } = await withProgress("Checking", (report) =>
-    renditor.revalidate({ apply, prefix, onProgress: (done) => report(done) }),
+    renditor.revalidate({ apply: apply && !mayAsk, prefix, onProgress: (done) => report(done) }),
   );
   if (json) return printJson({ applied: apply, checked, revisions });
   const judged = `Checked ${count(checked, "image")}`;
@@ -77,6 +92,12 @@ export async function revalidate(options: CommonOptions & { apply?: boolean; sou
       errors.map(({ message }) => message).join(" "),
     ]),
   ]);
+  const deletions = describeDeletions(revisions);
+  if (mayAsk && deletions && !(await confirm(`Continue and delete ${deletions}?`))) {
+    markFailed();
+    return remark("Nothing was changed.");
+  }
+  if (mayAsk) await applyRevisions(connectionOf(renditor), revisions);
   const actions = tally(revisions.map(({ action }) => `to ${action}`));
   print(
     `${judged}: ${actions}. ${apply ? "The work is queued." : "Nothing was changed. Add --apply to make these changes."}`,

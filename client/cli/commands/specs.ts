@@ -85,11 +85,16 @@ async function carryOut(
         : `${count(changed, "record")} changed.`,
     );
 
-  if (wait) for (const { id, job } of jobs) await followJob(renditor, job, id, timeout);
+  let retried = 0;
+  for (const { id, job } of wait ? jobs : [])
+    retried = Math.max(retried, (await followJob(renditor, job, id, timeout)).retried);
   if (json || jobs.length === 0 || changes.every(({ images, access }) => images === 0 && !access)) return;
-  print(
-    wait ? "Stored images are up to date." : "Stored images are being updated; `renditor status` shows the progress.",
-  );
+  if (!wait) print("Stored images are being updated; `renditor status` shows the progress.");
+  else if (retried > 0)
+    print(
+      `Stored images are up to date, except ${retried} that were busy or failed, and are being retried. See \`renditor status\`.`,
+    );
+  else print("Stored images are up to date.");
 }
 
 export async function put(paths: string[], options: ChangeOptions): Promise<void> {

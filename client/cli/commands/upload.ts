@@ -47,13 +47,11 @@ function destinationHint(source: Input | string, paths: readonly string[], { key
 }
 
 function sender(renditor: RenditorClient, { to: prefix, key: template, ifExists, metadata, staged }: UploadOptions) {
-  const giveKey = template && keyGiver(template, prefix ?? "", ifExists === "overwrite");
+  const giveKey = keyGiver(template, prefix ?? "", ifExists === "overwrite");
   return async (source: Input | string) => {
     if (typeof source !== "string" && source.error) throw new Error(`${source.path}: ${source.error}.`);
-    const [input, key] =
-      typeof source === "string" ? [{ url: source }, undefined] : [{ path: source.path }, asTemplate(source.key)];
-    const place = giveKey ? { key: asTemplate(await giveKey(source)) } : { prefix, key };
-    return renditor.upload(input, { ...place, ifExists, metadata, staged });
+    const input = typeof source === "string" ? { url: source } : { path: source.path };
+    return renditor.upload(input, { key: asTemplate(await giveKey(source)), ifExists, metadata, staged });
   };
 }
 

@@ -39,6 +39,7 @@ export function defineOperations(program: Command): void {
   )
     .option("--source <prefix>", "only keys that start with this", parse.someText)
     .option("--apply", "make the changes; rules may move, replace or delete originals")
+    .option("-y, --yes", "don't ask before deleting originals")
     .action(async (_, command) => (await load()).revalidate(command.optsWithGlobals()));
 
   define(program, "redrive", "Retry the work in the dead-letter queues", "redrive --stack Renditor").action(

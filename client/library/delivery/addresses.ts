@@ -34,7 +34,7 @@ interface Route extends SigningOptions {
   version?: string;
 }
 
-const NO_RECORDS: Catalog = { specs: [], rules: [], invalid: [] };
+const NO_RECORDS: Catalog = { specs: [], rules: [], invalid: [], readers: new Map() };
 
 export function addresses(connection: Connection, specs: SpecCache, defaults: VersionOptions) {
   const { deployment, baseUrl, processors } = connection;

@@ -55,17 +55,20 @@ export async function sweep(connection: Connection, { apply, onProgress }: Sweep
   return report;
 }
 
+/** Each is applied only if its key still holds the upload that was judged. */
+export const applyRevisions = ({ queue, deployment }: Connection, revisions: readonly Revision[]): Promise<void> =>
+  queue<Request>(deployment.createdQueueUrl).sendAll(revisions.map(({ key, etag }) => ({ key, revalidate: etag })));
+
 export async function revalidate(connection: Connection, options: RevalidateOptions = {}): Promise<RevalidationReport> {
   const { apply, prefix = "", onProgress } = options;
   await requireProcessors(connection);
   const { engineOf } = await loadImaging("revalidate");
   const reader = { ...connection, engine: engineOf(connection) };
-  const createdQueue = connection.queue<Request>(connection.deployment.createdQueueUrl);
   const report: RevalidationReport = { checked: 0, revisions: [] };
   for await (const keys of uploadsUnder(connection, prefix)) {
     const catalog = await connection.catalog();
     const revisions = (await inParallel(keys, (key) => reviseVerdict(reader, catalog, key))).flatMap((it) => it ?? []);
-    if (apply) await createdQueue.sendAll(revisions.map(({ key, etag }) => ({ key, revalidate: etag })));
+    if (apply) await applyRevisions(connection, revisions);
     report.revisions.push(...revisions);
     report.checked += keys.length;
     onProgress?.(report.checked);

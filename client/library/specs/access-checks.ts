@@ -1,4 +1,6 @@
 /** Slips with `access` that leave a record valid, and images more public than their owner thinks. */
+
+import type { Catalog, CatalogReader } from "../../../functions/specs/catalog.ts";
 import {
   type Entry,
   kindOf,
@@ -10,6 +12,7 @@ import {
 } from "../../../functions/specs/entries.ts";
 import { attribute, type Issue } from "../../../functions/specs/hand-typed.ts";
 import { covers } from "../../../functions/specs/sources.ts";
+import { assetsOf } from "../../../functions/specs/spec.ts";
 import { fold, quote } from "../../../functions/specs/spelling.ts";
 
 const isPrivateRule = (entry: Entry) => kindOf(entry) === "rule" && mayBePrivate(entry);
@@ -43,8 +46,27 @@ function overruled(record: Entry, table: readonly Entry[]): Issue[] {
   });
 }
 
+/** A private picture that is drawn into public files, as a watermark is. Both records that cause it are told. */
+function publishedAssets(record: Entry, catalog: Catalog): Issue[] {
+  const privateRules = catalog.rules.filter(({ policy }) => policy.access === "private");
+  const ruleOver = (key: string) => privateRules.find(({ source }) => covers(source, key));
+  const drawers = [
+    ...catalog.specs.filter(({ access }) => access !== "private").map((spec) => ({ ...spec, drawing: spec })),
+    ...catalog.rules.map((rule) => ({ ...rule, drawing: rule.policy.process })),
+  ].filter(({ source }) => source.some((pattern) => !ruleOver(pattern)));
+  return drawers.flatMap(({ id, drawing }) =>
+    (drawing ? assetsOf(drawing) : []).flatMap((key) => {
+      const rule = ruleOver(key);
+      if (!rule || (record.id !== id && record.id !== rule.id)) return [];
+      const message = `${quote(key)} is private by the rule ${quote(rule.id)}, but ${quote(id)} draws it into public files; use another picture, or make those files private too`;
+      return [{ path: record.id === id ? [] : ["access"], message }];
+    }),
+  );
+}
+
 /** @param table all the records that it stands among */
-export const accessWarnings = (record: Entry, table: readonly Entry[]): Issue[] => [
+export const accessWarnings = (record: Entry, table: readonly Entry[], readCatalog: CatalogReader): Issue[] => [
   ...meantAsRule(record),
   ...overruled(record, table),
+  ...publishedAssets(record, readCatalog(table)),
 ];

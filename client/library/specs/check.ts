@@ -1,6 +1,6 @@
 /** Checks of the records that callers pass. They need no AWS. */
 
-import type { Catalog } from "../../../functions/specs/catalog.ts";
+import type { Catalog, CatalogReader } from "../../../functions/specs/catalog.ts";
 import { type CheckedRecord, checkRecords } from "../../../functions/specs/check.ts";
 import type { Entry } from "../../../functions/specs/entries.ts";
 import { asJson } from "../../../functions/specs/json.ts";
@@ -13,8 +13,12 @@ import { accessWarnings, lostKindIssues } from "./access-checks.ts";
 import { asDeployed } from "./foreign.ts";
 
 /** The same record, with what only the rest of the table shows. */
-export function withAccessWarnings(checked: CheckedRecord, table: readonly Entry[]): CheckedRecord {
-  const warnings = checked.problem ? [] : accessWarnings(checked.record, table).map(describeIssue);
+export function withAccessWarnings(
+  checked: CheckedRecord,
+  table: readonly Entry[],
+  readCatalog: CatalogReader,
+): CheckedRecord {
+  const warnings = checked.problem ? [] : accessWarnings(checked.record, table, readCatalog).map(describeIssue);
   return { ...checked, warnings: [...checked.warnings, ...warnings] };
 }
 
@@ -26,7 +30,7 @@ export function checkAmong({ readCatalog }: Vocabulary, entries: readonly Entry[
     const issues = checked.problem ? [] : lostKindIssues(checked.record, entries);
     return issues.length > 0
       ? { ...checked, issues, problem: describeIssues(issues) }
-      : withAccessWarnings(checked, table);
+      : withAccessWarnings(checked, table, readCatalog);
   });
 }
 
@@ -42,4 +46,5 @@ export const standingAlone = ({ specs }: Pick<Catalog, "specs">): Catalog => ({
   specs: specs.map((spec) => ({ ...spec, source: EVERY_KEY })),
   rules: [],
   invalid: [],
+  readers: new Map(),
 });

@@ -12,6 +12,7 @@ import { findImages } from "../records/find.ts";
 import { type Change, entriesAfter } from "./changes.ts";
 import { type AccessCounter, accessCounterFor, type Catalogs, type Exposure } from "./exposure.ts";
 import { type Forecast, forecaster } from "./forecast.ts";
+import { deletedTypeOf, deletesUnder, otherFilesWarning } from "./other-files.ts";
 
 /** Numbers of images. An image whose file is renamed counts in both `gain` and `lose`. */
 export interface Effect {
@@ -51,6 +52,9 @@ interface Tally {
   readonly isOfSpec: boolean;
   readonly access?: AccessCounter;
   readonly effect: Effect;
+  /** Where its rule deletes what it rejects, and by type, the files there that are no images. */
+  readonly deletesUnder: readonly string[];
+  readonly otherFiles: Map<string, number>;
   images: number;
   madePublic: number;
   madePrivate: number;
@@ -61,6 +65,8 @@ const tallyFor = (change: Change, catalogs: Catalogs): Tally => ({
   change,
   isOfSpec: [change.before, change.after].some((entry) => entry && kindOf(entry) === "spec"),
   access: accessCounterFor(change, catalogs),
+  deletesUnder: deletesUnder(change, catalogs.after),
+  otherFiles: new Map(),
   effect: { gain: 0, change: 0, lose: 0, unjudged: 0 },
   ...{ images: 0, madePublic: 0, madePrivate: 0, more: false },
 });
@@ -91,14 +97,21 @@ function recordCounter(connection: Connection, catalog: Catalog, tallies: readon
     catalog,
     ofSpecs.map(({ change }) => change.id),
   );
+  const deleting = (key: string) => tallies.filter((tally) => covers(tally.deletesUnder, key));
+  const needsRecord = (key: string) =>
+    deleting(key).length > 0 || covering(tallies, key).some(({ isOfSpec, access }) => isOfSpec || access);
   return async (listed: readonly string[]) => {
-    const keys = listed.filter((key) => covering(tallies, key).some(({ isOfSpec, access }) => isOfSpec || access));
+    const keys = listed.filter(needsRecord);
     const images = await findImages(connection, keys);
     await inParallel([...keys.entries()], async ([at, key]) => {
       const [image, specs] = [images[at], covering(ofSpecs, key)];
       const forecasts = image?.ledger.verdict && specs.length > 0 ? await forecastOf(image) : undefined;
       for (const tally of specs) addEffect(tally, forecasts?.get(tally.change.id));
       if (image && image.record.status !== "detached") addExposure(tallies, image);
+      for (const { otherFiles } of deleting(key)) {
+        const type = deletedTypeOf(catalog, key, image);
+        if (type) otherFiles.set(type, (otherFiles.get(type) ?? 0) + 1);
+      }
     });
   };
 }
@@ -110,7 +123,7 @@ const unlessDenied = (error: unknown) => (isDenial(error) ? false : Promise.reje
 async function countUploads(connection: Connection, catalog: Catalog, tallies: readonly Tally[], most: number) {
   const countRecords = recordCounter(connection, catalog, tallies);
   let mayRead = true;
-  for (const prefix of listingPrefixes(tallies.flatMap(({ change }) => change.sources))) {
+  for (const prefix of listingPrefixes(tallies.flatMap((tally) => [...tally.change.sources, ...tally.deletesUnder]))) {
     let listed = 0;
     for await (const page of uploadsUnder(connection, prefix)) {
       const taken = page.slice(0, most - listed);
@@ -149,11 +162,14 @@ export async function withCounts(connection: Connection, changes: Change[], { co
   const sawAllDetached =
     ofAccess.length === 0 || (await countDetached(connection, ofAccess, countUpTo).catch(unlessDenied));
 
-  return tallies.map(({ change, isOfSpec, access, effect, images, madePublic, madePrivate, more }): PlannedChange => {
-    const uncounted = mayRead && sawAllDetached && !more ? [] : (access?.possible ?? []);
-    return {
-      ...{ ...change, images, more, effect: isOfSpec && !mayRead ? undefined : effect },
-      ...(madePublic + madePrivate + uncounted.length > 0 && { access: { madePublic, madePrivate, uncounted } }),
-    };
-  });
+  return tallies.map(
+    ({ change, isOfSpec, access, effect, images, madePublic, madePrivate, more, otherFiles }): PlannedChange => {
+      const uncounted = mayRead && sawAllDetached && !more ? [] : (access?.possible ?? []);
+      return {
+        ...{ ...change, images, more, effect: isOfSpec && !mayRead ? undefined : effect },
+        warnings: [...change.warnings, ...otherFilesWarning(otherFiles)],
+        ...(madePublic + madePrivate + uncounted.length > 0 && { access: { madePublic, madePrivate, uncounted } }),
+      };
+    },
+  );
 }

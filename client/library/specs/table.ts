@@ -21,7 +21,7 @@ export async function listRecords({ specs, readCatalog }: Connection): Promise<C
   const entries = await specs.entries();
   const catalog = readCatalog(asDeployed(entries, readCatalog));
   return entries
-    .map((entry) => withAccessWarnings(describeEntry(entry, catalog), entries))
+    .map((entry) => withAccessWarnings(describeEntry(entry, catalog), entries, readCatalog))
     .sort((a, b) => (a.id < b.id ? -1 : 1));
 }
 

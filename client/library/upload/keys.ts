@@ -1,6 +1,7 @@
 /** Where an upload goes: key templates and free names. */
+
 import { randomBytes, randomUUID } from "node:crypto";
-import { stemOf } from "../../../functions/specs/naming.ts";
+import { stemOf, withSuffix } from "../../../functions/specs/naming.ts";
 import { isFolderMarker } from "../../../functions/specs/sources.ts";
 import { checkKey, named } from "../arguments.ts";
 import { badInput } from "../error.ts";
@@ -88,7 +89,4 @@ export function prefixWarnings({ prefix = "" }: KeyOptions, key: string): { warn
 export const MOST_NAMES = 5;
 
 /** `dog.png` becomes `dog-1a2b3c4d.png`. Random, so that a popular name costs no more tries than a rare one. */
-export function anotherName(key: string): string {
-  const stem = stemOf(key);
-  return checkKey(`${stem}-${randomBytes(4).toString("hex")}${key.slice(stem.length)}`);
-}
+export const anotherName = (key: string): string => checkKey(withSuffix(key, randomBytes(4).toString("hex")));

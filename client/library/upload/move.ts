@@ -1,6 +1,8 @@
 /** A rename that can't lose the image: a staged copy, and a delete once that has been accepted. */
+
 import { randomUUID } from "node:crypto";
-import { fitsInMetadata, isOwnMark, KEEPS_TARGET_MARK } from "../../../functions/pipeline/for-clients.ts";
+import { allOf, fitsInMetadata, isOwnMark, KEEPS_TARGET_MARK } from "../../../functions/pipeline/for-clients.ts";
+import { accessOf } from "../../../functions/rules/access.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { isStaged } from "../../../functions/specs/staging.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
@@ -8,6 +10,7 @@ import { type Upload, UploadArchived, UploadChanged } from "../../../functions/s
 import { checkKey, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput, RenditorError } from "../error.ts";
+import { requestCleanup, waitForCleanup } from "../operations/remove.ts";
 import type { WaitOptions } from "../polling.ts";
 import { findUpload } from "../records/find.ts";
 import { anotherName, checkUsableKey, MOST_NAMES } from "./keys.ts";
@@ -88,6 +91,17 @@ async function deleteSource(connection: Connection, source: Upload): Promise<boo
   }
 }
 
+/** Under `cleanup: false` the old key keeps its files. They go after all if the image is private at its new key. */
+async function takeDownPublicFiles(connection: Connection, from: string, to: string, options: WaitOptions) {
+  const [image, catalog] = await allOf([connection.images.find(from), connection.catalog()]);
+  const isExposed = image?.record.renditions.some(
+    (file) => !file.private && accessOf(catalog, file.spec, to) === "private",
+  );
+  if (!isExposed) return;
+  await requestCleanup(connection, from);
+  await waitForCleanup(connection, [from], options);
+}
+
 export async function move(
   connection: Connection,
   from: string,
@@ -104,7 +118,8 @@ export async function move(
   const record = await (ifExists === "rename"
     ? copyToFreeName(connection, source, to, options)
     : copyTo(connection, source, to, ifExists, options));
-  if (await deleteSource(connection, source)) return record;
+  if (await deleteSource(connection, source))
+    return takeDownPublicFiles(connection, from, record.id, options).then(() => record);
   const message = `${named(from)} was copied to ${named(record.id)}, but has been replaced since, so it is kept.`;
   throw new RenditorError("superseded", message, { record });
 }

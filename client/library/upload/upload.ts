@@ -40,7 +40,7 @@ const isTaken = (error: unknown) => statusOf(error) === 412 || isNamed(error, "C
 async function send(connection: Connection, key: string, content: Content, uploadId: string, options: UploadOptions) {
   const { ifExists = "overwrite", onProgress } = options;
   const Key = objectKeyFor(connection, key, options);
-  const keepsTarget = options.staged && ifExists !== "overwrite" ? { [KEEPS_TARGET_MARK]: "1" } : undefined;
+  const keepsTarget = options.staged && ifExists !== "overwrite" ? { [KEEPS_TARGET_MARK]: ifExists } : undefined;
   const { Upload } = await import("@aws-sdk/lib-storage");
   const params = {
     Bucket: connection.deployment.uploadsBucket,

@@ -1,6 +1,6 @@
 /** Waits for the verdict on one upload, and never takes that on another for it. */
 
-import { describes, isBusy, isIn, outlivesSource } from "../../../functions/pipeline/for-clients.ts";
+import { describes, fallbackKeyOf, isBusy, isIn, outlivesSource } from "../../../functions/pipeline/for-clients.ts";
 import { policyFor } from "../../../functions/rules/cascade.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { fitsInKey } from "../../../functions/specs/naming.ts";
@@ -101,13 +101,23 @@ async function resultAt(
   return upload ? "another" : "nothing";
 }
 
+/** Where the upload is, if it was staged with `ifExists: "rename"` and its key was taken while it waited. */
+async function fallbackKeyHolding(connection: Connection, wanted: string, { uploadId }: KnownUpload) {
+  const key = uploadId === undefined ? "" : fallbackKeyOf(wanted, uploadId);
+  for (const place of key && fitsInKey(stagedKey(key)) ? [stagedKey(key), key] : []) {
+    if ((await findUpload(connection, place)) || (await connection.images.find(place))) return key;
+  }
+  return undefined;
+}
+
 export async function waitFor(
   connection: Connection,
   given: string | (UploadRef & Partial<KnownUpload>),
   options: WaitOptions = {},
 ) {
   const ref = typeof given === "string" ? { key: given } : given;
-  const key = targetOf(checkKey(ref?.key));
+  const wanted = targetOf(checkKey(ref?.key));
+  let key = wanted;
   const etag = ref.etag === undefined ? undefined : unquote(ref.etag);
   const known: KnownUpload = { uploadId: ref.uploadId, etag, hasLanded: ref.hasLanded ?? etag !== undefined };
   let mayBeStaged = (ref.staged ?? false) || isStaged(ref.key);
@@ -127,6 +137,11 @@ export async function waitFor(
     if (typeof found === "object") return found;
     if (!mayBeStaged && known.uploadId !== undefined && fitsInKey(stagedKey(key))) {
       mayBeStaged = true;
+      return verdict();
+    }
+    const fallback = known.hasLanded && key === wanted && (await fallbackKeyHolding(connection, key, known));
+    if (fallback) {
+      key = fallback;
       return verdict();
     }
     if (known.hasLanded) throw found === "another" || staged === "another" ? superseded(key) : deleted(key);

@@ -1,13 +1,12 @@
 /** Carries out the steps that `nextStep` asks for, until the upload has a verdict or the original has changed. */
 
 import type { Assets } from "../assets.ts";
+import type { Request } from "../messages.ts";
 import { RetryLater } from "../record/faults.ts";
 import { type Decoded, orUnreadable } from "../source.ts";
 import type { Work } from "../work.ts";
-import { newEventIn } from "./claims.ts";
 import { nextStep } from "./decide.ts";
-import { listEarlierMasters } from "./hashes.ts";
-import { intakeOf, moveToTarget, removeOriginal, replaceWithMaster } from "./originals.ts";
+import { intakeOf, moveToTarget, removeOriginal, replaceWithMaster, stageElsewhere } from "./originals.ts";
 import { drawMaster } from "./process.ts";
 import { findTarget, read } from "./read.ts";
 import type { AdmissionView, Ending, Observed, Question, Step } from "./steps.ts";
@@ -19,17 +18,17 @@ export interface Admitting extends Work {
   decode(): Promise<Decoded>;
 }
 
-/** Waiting for the target can outlast a request's deferrals. It ends by the clock, so it must not use up deliveries. */
 const MAX_COUNTED_DEFERRALS = 7;
 
+/** These waits can outlast a request's deferrals. They have an end of their own, so they must not use up deliveries. */
+const waitFor = (what: string, { deferrals = 0 }: Request) =>
+  new RetryLater(`The upload waits for ${what}.`, { deferrals: Math.min(deferrals, MAX_COUNTED_DEFERRALS) });
+
 async function answer(work: Admitting, view: View, step: Question): Promise<Observed> {
-  const { pipeline, invocation, source } = work;
+  const { pipeline, source } = work;
   switch (step.type) {
-    case "read": {
-      const event = step.what === "keysWithHash" && view.policy.process ? newEventIn(view) : undefined;
-      if (event?.copy || event?.inParts) await listEarlierMasters(pipeline, invocation);
+    case "read":
       return read(step.what, pipeline, view, source);
-    }
     case "unpack":
       return { result: { of: "unpack", verdict: await (await import("./unpack.ts")).unpack({ ...work, view }) } };
     case "process":
@@ -54,14 +53,17 @@ async function end(work: Work, { upload, request }: View, step: Ending): Promise
       // The image that takes the URL's place learns from the record when the URL came.
       await lease.save();
       return intakeOf(work).fetchQueue.send(step.order);
-    case "awaitTarget": {
-      const deferrals = Math.min(request.deferrals ?? 0, MAX_COUNTED_DEFERRALS);
-      throw new RetryLater("The upload at the target has yet to be looked at.", { deferrals });
-    }
+    case "awaitTarget":
+      throw waitFor("the record of its target", request);
+    case "awaitMasters":
+      await pipeline.backfillQueue.send({ type: "listMasters" });
+      throw waitFor("the masters of format version 1 to be listed", request);
     case "replaceWithMaster":
       return replaceWithMaster(work, upload, step.master, step.content);
     case "moveToTarget":
       return moveToTarget(work, upload, step.replacing);
+    case "stageElsewhere":
+      return stageElsewhere(work, upload, step.key);
     case "remove":
       return removeOriginal(work, upload, step.how);
   }
@@ -79,7 +81,7 @@ export async function admit(work: Admitting, given: View): Promise<{ isStillTher
     lease.image = image;
     if (!isQuestion(step)) {
       await end(work, view, step);
-      return { isStillThere: !["replaceWithMaster", "moveToTarget", "remove"].includes(step.type) };
+      return { isStillThere: !["replaceWithMaster", "moveToTarget", "stageElsewhere", "remove"].includes(step.type) };
     }
     observed = { ...observed, ...(await answer(work, view, step)) };
   }

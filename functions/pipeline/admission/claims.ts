@@ -17,6 +17,9 @@ const REVALIDATION = "revalidation";
 export const isLater = (sequencer: string, than: string | undefined): boolean =>
   than === undefined || BigInt(`0x0${sequencer}`) > BigInt(`0x0${than}`);
 
+/** S3 reports a copy as a copy, or above 8 MB as a multipart upload, just as it does a new object. */
+export const isCopy = (event: Arrival | undefined): boolean => Boolean(event?.copy || event?.inParts);
+
 /** The request's event, if it wrote this upload and hasn't been dealt with. */
 export const newEventIn = ({ request: { arrival }, upload, image }: AdmissionView): Arrival | undefined =>
   arrival?.etag === upload.etag && isLater(arrival.sequencer, image.ledger.arrival) ? arrival : undefined;
@@ -36,15 +39,14 @@ function claimIdOf(view: AdmissionView): string | undefined {
   return newEventIn(view)?.sequencer;
 }
 
-/** S3 reports a copy onto itself as a copy, or above 8 MB as a multipart upload, just as it does a new object. */
-function mayBeSelfCopy({ image: { record, ledger }, upload }: AdmissionView, { copy, inParts }: Arrival): boolean {
+function mayBeSelfCopy({ image: { record, ledger }, upload }: AdmissionView, event: Arrival): boolean {
   const uploadId = upload.metadata[UPLOAD_ID_MARK];
   const hasNewId = uploadId !== undefined && uploadId !== record.uploadId;
   const wasThere =
     ledger.arrival !== undefined || ledger.earlier !== undefined || upload.modifiedAt > (ledger.judgedAsOf ?? Infinity);
   // The event before this one was cut short, and will count as a repeat once this one is through.
   const takesOver = ledger.claim?.as === "upload" && ledger.claim.id !== REVALIDATION;
-  return (copy || inParts === true) && wasThere && !hasNewId && !takesOver && !isStaged(upload.key);
+  return isCopy(event) && wasThere && !hasNewId && !takesOver && !isStaged(upload.key);
 }
 
 function allowanceOf(view: AdmissionView, id: string): Claim["as"] | undefined {
@@ -58,7 +60,7 @@ function allowanceOf(view: AdmissionView, id: string): Claim["as"] | undefined {
   }
   if (isMaster(image)) return "edit";
   if (!mayBeSelfCopy(view, event)) return "upload";
-  return isIn(image, "accepted", "passed", "unpacked")
+  return isIn(image, "accepted", "passed", "unpacked", "fetching")
     ? "edit"
     : isIn(image, "rejected") || !image.ledger.verdict
       ? "copy"

@@ -16,7 +16,7 @@ import { mayBeSameBytes } from "./identity.ts";
 import { judge } from "./judge.ts";
 import { afterProcessing } from "./masters.ts";
 import { removalOf } from "./removal.ts";
-import { afterFindingTarget } from "./staging.ts";
+import { afterFindingTarget, mustNoteTarget } from "./staging.ts";
 import {
   addToVerdict,
   isIn,
@@ -60,6 +60,7 @@ function judgeIfDue(view: AdmissionView, observed: Observed): Decision {
     if (!isOpenToJudging(view)) return followVerdict(view);
   }
   const judgement = judge(view, observed);
+  if (judgement === "earlierMasters") return ask(view, { type: "awaitMasters" });
   if (typeof judgement === "string") return ask(view, { type: "read", what: judgement });
   return followVerdict(at(view, noteJudgement(image, upload, judgement)));
 }
@@ -114,7 +115,8 @@ function decodeIfDue(view: AdmissionView): Decision {
 function moveOrRemove(view: AdmissionView): Decision {
   const { image, upload } = view;
   if (!mayApplyRules(view)) return ask(view, DONE);
-  if (isStaged(upload.key) && isIn(image, "accepted")) return ask(view, { type: "findTarget" });
+  if (mustNoteTarget(view) || (isStaged(upload.key) && isIn(image, "accepted")))
+    return ask(view, { type: "findTarget" });
   const removal = removalOf(view);
   if (!removal) return ask(view, DONE);
   if ("warning" in removal) return { image: addToVerdict(image, { warnings: [removal.warning] }), step: DONE };

@@ -37,7 +37,11 @@ export async function fetchUrl(fetcher: Fetcher, order: FetchOrder, invocation: 
     const url = upload?.etag === etag && asLink(await uploads.read(upload));
     if (!url) return;
     const terms = { ...order, mayConnectTo, seconds: limits.urlSeconds, redirects: limits.urlRedirects };
-    await replaceLink(uploads, upload, await download(url, terms));
+    const image = await download(url, terms);
+    // A URL may work only once, so a write that collides with a metadata edit is tried again from memory.
+    await replaceLink(uploads, upload, image).catch((error) =>
+      error instanceof UploadChanged ? replaceLink(uploads, upload, image) : Promise.reject(error),
+    );
   } catch (error) {
     if (error instanceof Refusal) {
       return createdQueue.send({ key, fetchFailure: { etag, status: "rejected", error: error.error } });

@@ -8,8 +8,11 @@ export const ARCHIVE_MARK = "renditor-archive";
 /** On a master. It holds the start of the master's own hash, so it means nothing on other bytes. */
 const MASTER_MARK = "renditor-master";
 
-/** On a staged upload that must not replace anything at its target. */
+/** On a staged upload that must not replace anything at its target. With the value `rename`, it takes another name. */
 export const KEEPS_TARGET_MARK = "renditor-keep-target";
+
+/** On a fetched image whose URL was edited or written again during the download. It holds that time. */
+export const REWRITTEN_LINK_MARK = "renditor-link-written";
 
 /** The marks that describe one write, and that a copy under another name must not inherit. */
 export const isOwnMark = (name: string): boolean => name.startsWith("renditor-") && name !== MASTER_MARK;

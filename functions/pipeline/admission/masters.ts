@@ -4,25 +4,16 @@ import { haveSameRules } from "../../rules/cascade.ts";
 import { SHOWN_EVERYWHERE } from "../../specs/formats.ts";
 import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
 import { Refusal } from "../../specs/image-record.ts";
-import { isStaged, stagedKey } from "../../specs/staging.ts";
+import { isStaged } from "../../specs/staging.ts";
+import type { HashEntry } from "../../storage/hashes-table.ts";
 import type { ImageState } from "../../storage/image-state.ts";
 import { newEventIn, wasWrittenAfter } from "./claims.ts";
 import { addToVerdict, isIn, noteMaster, noteVerdict, refusalVerdict } from "./state.ts";
 import type { AdmissionView, Step, StepResult } from "./steps.ts";
 
-/** Whether the upload may have come from its staged key. */
-export function mayHaveMoved(view: AdmissionView): boolean {
-  const { verdict } = view.image.ledger;
-  return newEventIn(view)?.copy ?? (verdict === undefined || verdict.state === "heldByRule");
-}
-
-/** Whether these bytes are a master made under the same rules, or were accepted at this key's staged key. */
-export function recognise(view: AdmissionView, keysWithHash: readonly string[]): "master" | "staged" | undefined {
-  const { catalog, upload, policy } = view;
-  const hasSameRules = (key: string) => !isStaged(key) && haveSameRules(catalog, key, upload.key);
-  if (policy.process && keysWithHash.some(hasSameRules)) return "master";
-  return mayHaveMoved(view) && keysWithHash.includes(stagedKey(upload.key)) ? "staged" : undefined;
-}
+/** Whether these bytes are a master that was made under the same rules. */
+export const isKnownMaster = ({ catalog, upload, policy }: AdmissionView, entries: readonly HashEntry[]): boolean =>
+  policy.process !== undefined && entries.some(({ key }) => !isStaged(key) && haveSameRules(catalog, key, upload.key));
 
 /**
  * Whether a rejected picture could be a master that nothing vouches for, as when an earlier deployment made it and a

@@ -8,9 +8,10 @@ import type { Metadata } from "../../specs/processor-calls.ts";
 import { targetOf } from "../../specs/staging.ts";
 import type { Master } from "../../storage/ledger.ts";
 import type { Content, Upload, UploadsBucket } from "../../storage/uploads.ts";
+import { uploadChanged } from "../../storage/uploads.ts";
 import type { Intake } from "../pipeline.ts";
 import type { Work } from "../work.ts";
-import { withMasterMark } from "./marks.ts";
+import { fitsInMetadata, REWRITTEN_LINK_MARK, withMasterMark } from "./marks.ts";
 import { beginRemoval, noteMaster, noteMove } from "./state.ts";
 
 export function intakeOf({ pipeline: { intake } }: Work): Intake {
@@ -33,7 +34,11 @@ export async function replaceWithMaster(work: Work, upload: Upload, master: Mast
   const { pipeline, lease } = work;
   await lease.save(noteMaster(lease.image, master));
   await pipeline.hashes.add(master.sha256, upload.key);
-  await intakeOf(work).bucket.replace(upload, content, (metadata) => withMasterMark(metadata, master.sha256));
+  await intakeOf(work).bucket.replace(upload, content, ({ metadata, modifiedAt }) => {
+    // The same bytes may have come again as a new upload, which has its own event and its own time.
+    if (modifiedAt !== upload.modifiedAt) throw uploadChanged(upload.key);
+    return withMasterMark(metadata, master.sha256);
+  });
 }
 
 /** The hashes table vouches for the bytes first, so that no rule that is edited meanwhile can refuse them at the target. */
@@ -47,10 +52,20 @@ export async function moveToTarget(work: Work, upload: Upload, older: Upload | u
   await removeOriginal(work, upload, "delete");
 }
 
+/** It is judged again there, by the rules of its new name. An earlier attempt may have made the copy. */
+export async function stageElsewhere(work: Work, upload: Upload, key: string): Promise<void> {
+  const { bucket } = intakeOf(work);
+  if (!(await bucket.find(key))) await bucket.copy(upload, key);
+  await removeOriginal(work, upload, "delete");
+}
+
 /** An archive's entry never replaces anything: it throws `UploadChanged` if the key is taken. */
 export const createEntry = (work: Work, archive: Upload, key: string, content: Content, metadata: Metadata) =>
   intakeOf(work).bucket.create(key, content, metadata, archive.encryption);
 
-/** What it replaces is only a URL. */
+/** What it replaces is only a URL, so the image takes whatever metadata that has by now. */
 export const replaceLink = (bucket: UploadsBucket, link: Upload, image: Content): Promise<void> =>
-  bucket.replace(link, image);
+  bucket.replace(link, image, ({ metadata, modifiedAt }) => {
+    const marked = { ...metadata, [REWRITTEN_LINK_MARK]: String(modifiedAt) };
+    return modifiedAt !== link.modifiedAt && fitsInMetadata(marked) ? marked : metadata;
+  });

@@ -31,6 +31,11 @@ export async function drawMaster(
         "The upload is an animation of which only the first frame can be read, and the other frames would be lost.",
     };
   }
+  if (picture.facts.morePictures) {
+    return {
+      problem: "The upload holds several pictures, of which only the first can be read, and the others would be lost.",
+    };
+  }
   const oneFile = { ...drawing, formats: formatsOf(drawing, picture.facts).slice(0, 1), widths: [] };
   const { recipe, warnings } = recipeOf(oneFile, picture.facts, view.upload.metadata);
   const files: RenderedFile[] = [];

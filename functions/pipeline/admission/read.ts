@@ -1,8 +1,10 @@
 /** Takes the readings that a verdict depends on. It changes nothing, so revalidation's report uses it too. */
+
 import { targetOf } from "../../specs/staging.ts";
 import { type Upload, UploadArchived } from "../../storage/uploads.ts";
 import type { Stores } from "../pipeline.ts";
 import type { Source } from "../source.ts";
+import { isCopy, newEventIn } from "./claims.ts";
 import { compareBytes } from "./identity.ts";
 import type { AdmissionView, Observed, Readings, TargetState } from "./steps.ts";
 
@@ -18,9 +20,12 @@ const READINGS: Record<keyof Readings, Reading> = {
     return { content: examined.kind === "picture" ? { kind: "picture", facts: examined.picture.facts } : examined };
   },
 
-  keysWithHash: async ({ hashes }, { image }, source) => ({
-    keysWithHash: await hashes.keysWith(image.ledger.sha256 ?? (await source.sha256())),
-  }),
+  async hashes({ hashes }, view, source) {
+    // In this order, since masters are being added until the listing is done.
+    const isIncomplete = view.policy.process && isCopy(newEventIn(view)) && !(await hashes.progress()).done;
+    const entries = await hashes.entriesOf(view.image.ledger.sha256 ?? (await source.sha256()));
+    return { hashes: { entries, isIncomplete } };
+  },
 };
 
 export const read = (what: keyof Readings, ...from: Parameters<Reading>): Promise<Observed> =>

@@ -1,6 +1,7 @@
 /** Whether a rejected upload or an unpacked archive is removed. This is the only place that allows it, and it is pure. */
 
 import { GB } from "../../specs/limits.ts";
+import { quote } from "../../specs/spelling.ts";
 import { isStaged } from "../../specs/staging.ts";
 import type { Verdict } from "../../storage/ledger.ts";
 import { claimOf } from "./claims.ts";
@@ -35,6 +36,8 @@ export function removalOf(view: AdmissionView): Removal | undefined {
   const how = verdict ? askedOf(view, verdict) : "keep";
   if (!verdict || how === "keep") return undefined;
 
+  const [reader] = view.catalog.readers.get(upload.key) ?? [];
+  if (reader !== undefined) return { warning: `The upload is kept, because ${quote(reader)} reads it.` };
   if (claimOf(view)?.as === "copy")
     return { warning: "The upload is kept, because it may only have been copied onto itself." };
   const mayQuarantine = how === "quarantine" && (verdict.keepReason === "ourLimit" || isStaged(upload.key));

@@ -1,15 +1,31 @@
 /** An accepted staged upload moves to its target, unless a newer upload is there. All of it is pure. */
 
+import { digest } from "../../specs/fingerprints.ts";
+import { fitsInKey, withSuffix } from "../../specs/naming.ts";
 import { quote } from "../../specs/spelling.ts";
-import { targetOf } from "../../specs/staging.ts";
+import { isStaged, stagedKey, targetOf } from "../../specs/staging.ts";
+import type { HashEntry } from "../../storage/hashes-table.ts";
 import { type ImageState, type StoredImage, UPLOAD_ID_MARK } from "../../storage/image-state.ts";
 import type { Ledger } from "../../storage/ledger.ts";
 import type { Upload } from "../../storage/uploads.ts";
-import { describes, isBusy } from "../record/state.ts";
-import { EVENT_WINDOW_MS, wasWrittenAfter } from "./claims.ts";
+import { describes, edit, isBusy } from "../record/state.ts";
+import { EVENT_WINDOW_MS, newEventIn, wasWrittenAfter } from "./claims.ts";
 import { ARCHIVE_MARK, KEEPS_TARGET_MARK } from "./marks.ts";
-import { noteVerdict, rejection } from "./state.ts";
+import { isIn, noteVerdict, rejection } from "./state.ts";
 import type { AdmissionView, Step, TargetState } from "./steps.ts";
+
+export function mayHaveMoved(view: AdmissionView): boolean {
+  const { verdict } = view.image.ledger;
+  const mayBeCopy = newEventIn(view)?.copy ?? (verdict === undefined || verdict.state === "heldByRule");
+  return mayBeCopy && !isStaged(view.upload.key);
+}
+
+/** Whether this object is the copy that a move made. A later copy of the same bytes is an upload like any other. */
+export function wasAcceptedWhenStaged(view: AdmissionView, entries: readonly HashEntry[]): boolean {
+  const { key, modifiedAt } = view.upload;
+  const movedAt = entries.find((entry) => entry.key === stagedKey(key))?.leftAt;
+  return mayHaveMoved(view) && movedAt !== undefined && modifiedAt < movedAt + EVENT_WINDOW_MS;
+}
 
 /** EventBridge gives times in whole seconds, and so does an object whose event was lost. */
 const isSameRoughSecond = (...times: number[]) =>
@@ -49,24 +65,42 @@ function ageOf({ image, upload, now }: AdmissionView, target: Upload, found: Sto
   return uploadedAt >= upload.modifiedAt + 1000 ? "newer" : "unknown";
 }
 
-const IN_THE_WAY = { newer: "holds a newer upload", unknown: "may hold a newer upload", kept: "holds another upload" };
+const IN_THE_WAY = {
+  newer: "holds a newer upload",
+  unknown: "may hold a newer upload",
+  kept: "holds another upload",
+  deleted: "was deleted while this upload waited",
+};
+
+/** The key that a staged upload takes if its own is taken while it waits. Its uploader can tell it from the receipt. */
+export const fallbackKeyOf = (key: string, uploadId: string): string => withSuffix(key, digest(uploadId).slice(0, 8));
 
 /** Its uploader asked for nothing to be replaced, and the target is not its own copy. */
 const isKept = ({ metadata }: Upload, target: Upload) =>
   KEEPS_TARGET_MARK in metadata && target.metadata[UPLOAD_ID_MARK] !== metadata[UPLOAD_ID_MARK];
 
-/** The step that moves the upload or waits, or else the record that says why it stays. */
-export function afterFindingTarget(
-  view: AdmissionView,
-  { upload: target, image: found }: TargetState,
-): Step | ImageState {
+/** A staged upload that must wait notes whether its target exists, so that a delete in the meantime is seen. */
+export const mustNoteTarget = ({ image, upload }: AdmissionView): boolean =>
+  isStaged(upload.key) && isIn(image, "heldByRule") && image.ledger.hadTarget === undefined;
+
+function ageAt(view: AdmissionView, { upload: target, image: found }: TargetState) {
   const { image, upload } = view;
-  const age = !target ? "older" : isKept(upload, target) ? "kept" : ageOf(view, target, found);
-  if (age === "older") return { type: "moveToTarget", replacing: target };
+  if (target) return isKept(upload, target) ? "kept" : ageOf(view, target, found);
+  return image.ledger.hadTarget && !(KEEPS_TARGET_MARK in upload.metadata) ? "deleted" : "older";
+}
+
+/** The step that moves the upload or waits, or else the record that says why it stays. */
+export function afterFindingTarget(view: AdmissionView, target: TargetState): Step | ImageState {
+  const { image, upload } = view;
+  if (mustNoteTarget(view)) return edit(image, { hadTarget: target.upload !== undefined });
+  const age = ageAt(view, target);
+  if (age === "older") return { type: "moveToTarget", replacing: target.upload };
   if (age === "notYetKnown") return { type: "awaitTarget" };
+
+  const keepsBoth = age === "kept" && upload.metadata[KEEPS_TARGET_MARK] === "rename";
+  const key = fallbackKeyOf(upload.key, upload.metadata[UPLOAD_ID_MARK] ?? upload.etag);
+  if (keepsBoth && fitsInKey(key)) return { type: "stageElsewhere", key };
   const message = `${quote(targetOf(upload.key))} ${IN_THE_WAY[age]}, so this one was not moved there.`;
-  return noteVerdict(
-    image,
-    rejection([{ rule: "superseded", message }], age === "unknown" ? "unknownOrder" : undefined),
-  );
+  const mayBeWanted = age === "unknown" || age === "deleted" || keepsBoth;
+  return noteVerdict(image, rejection([{ rule: "superseded", message }], mayBeWanted ? "unknownOrder" : undefined));
 }

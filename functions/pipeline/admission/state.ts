@@ -10,6 +10,7 @@ import { UploadArchived } from "../../storage/uploads.ts";
 import type { Arrival } from "../messages.ts";
 import { contentEtagOf, describes, edit, noteUnreadable, userMetadataOf } from "../record/state.ts";
 import type { Decoded } from "../source.ts";
+import { REWRITTEN_LINK_MARK } from "./marks.ts";
 import type { Sameness } from "./steps.ts";
 
 export const verdictOf = (
@@ -64,14 +65,18 @@ export function noteUpload(image: ImageState, upload: Upload, bytes: Sameness = 
   const { noted, standInSpecs, news, master, formerMasters, moved, lastFault } = image.ledger;
   const { judgedAsOf, uploadedAt = judgedAsOf, mayBeOlder } = image.ledger;
   const uploadId = upload.metadata[UPLOAD_ID_MARK];
-  const wasFetched = isIn(image, "fetching") && uploadId === image.record.uploadId;
+  const rewrittenAt = Number(upload.metadata[REWRITTEN_LINK_MARK]);
+  const wasFetched = isIn(image, "fetching") && (uploadId === image.record.uploadId || rewrittenAt > 0);
+  const linkTime =
+    rewrittenAt > 0 ? ({ uploadedAt: rewrittenAt, mayBeOlder: true } as const) : { uploadedAt, mayBeOlder };
   const about = { etag, uploadId, metadata: userMetadataOf(upload), bytes: upload.bytes };
   return {
     record: { id, version, status: "processing", ...about, updatedAt, renditions, errors: [], warnings: [] },
     ledger: {
       ...{ presence: "stored", files: [], noted, standInSpecs, news, master, formerMasters, moved, lastFault, earlier },
       ...(isMaster(image) && withoutMaster(image.ledger)),
-      ...(wasFetched && { uploadedAt, mayBeOlder }),
+      usedVoucher: image.ledger.voucher ?? image.ledger.usedVoucher,
+      ...(wasFetched && linkTime),
     },
   };
 }
@@ -90,14 +95,16 @@ export function noteClaim(image: ImageState, claim: Claim, upload: Upload, event
   const uploadId = upload.metadata[UPLOAD_ID_MARK];
   if (!event) return edit(image, { claim });
   if (claim.as === "edit") {
-    return edit(image, { claim, ...rewrittenBy(event, upload, ledger) }, { uploadId: uploadId ?? record.uploadId });
+    // The image that is being fetched will have the URL's metadata as it is now.
+    const id = isIn(image, "fetching") ? uploadId : (uploadId ?? record.uploadId);
+    return edit(image, { claim, ...rewrittenBy(event, upload, ledger) }, { uploadId: id });
   }
   // A fetched image keeps the time of its URL.
   const fetchedAt = ledger.arrival === undefined && !ledger.claim ? ledger.uploadedAt : undefined;
   const news = { isEvent: true, purge: ledger.news?.purge ?? [] };
   const uploadedAt = fetchedAt ?? event.time ?? upload.modifiedAt;
   const mayBeOlder = fetchedAt === undefined ? event.copy || event.inParts || undefined : ledger.mayBeOlder;
-  return edit(image, { claim, news, uploadedAt, mayBeOlder }, { uploadId, status: "processing" });
+  return edit(image, { claim, news, uploadedAt, mayBeOlder, hadTarget: undefined }, { uploadId, status: "processing" });
 }
 
 /** Ends a claim. Its event, if it had one, is from now on a repeat. */
@@ -115,6 +122,7 @@ export interface Judgement {
   /** The upload is this master. */
   readonly master?: Master;
   readonly isArchive?: boolean;
+  readonly voucher?: string;
 }
 
 export function noteJudgement(image: ImageState, upload: Upload, judgement: Judgement): ImageState {
@@ -129,6 +137,7 @@ export function noteJudgement(image: ImageState, upload: Upload, judgement: Judg
       facts,
       sha256,
       judgedAsOf: upload.modifiedAt,
+      voucher: judgement.voucher ?? image.ledger.voucher,
       ...(master ? { master } : withoutMaster(image.ledger)),
     },
     isArchive ? { format: "zip" } : { format, width, height, frames },
@@ -161,9 +170,11 @@ export const noteMaster = (image: ImageState, master: Master): ImageState =>
   edit(image, { ...withoutMaster(image.ledger), master });
 
 /** The hashes table is now up to date with this record. */
-export function noteMastersListed(image: ImageState): ImageState {
-  const { master } = image.ledger;
+export function noteHashesListed(image: ImageState): ImageState {
+  const { master, presence, voucher } = image.ledger;
   return edit(image, {
+    voucher: presence === "stored" ? voucher : undefined,
+    usedVoucher: undefined,
     formerMasters: undefined,
     master: master?.state === "stored" ? { ...master, state: "listed" } : master,
   });

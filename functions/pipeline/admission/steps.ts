@@ -6,6 +6,7 @@ import type { ImageFacts } from "../../specs/image-record.ts";
 import type { Limits } from "../../specs/limits.ts";
 import type { Policy } from "../../specs/rule.ts";
 import type { Drawing } from "../../specs/spec.ts";
+import type { HashEntry } from "../../storage/hashes-table.ts";
 import type { ImageState, StoredImage } from "../../storage/image-state.ts";
 import type { Master, Verdict } from "../../storage/ledger.ts";
 import type { Content, Upload } from "../../storage/uploads.ts";
@@ -19,7 +20,6 @@ export interface AdmissionView {
   /** Which function is asking. Only `uploads` may change an original. */
   readonly caller: "uploads" | "backfill" | "cdn";
   readonly catalog: Catalog;
-  /** Empty while an invalid rule holds the key: half of a cascade must not be acted on. */
   readonly policy: Policy;
   readonly limits: Limits;
   readonly now: number;
@@ -37,8 +37,8 @@ export interface Readings {
     | { kind: "link" }
     | Extract<Examination, { kind: "refused" }>;
   readonly sha256?: string;
-  /** The keys that the hashes table has for these bytes. */
-  readonly keysWithHash?: readonly string[];
+  /** What the hashes table has for these bytes, and whether it may still lack masters of format version 1. */
+  readonly hashes?: { readonly entries: readonly HashEntry[]; readonly isIncomplete?: boolean };
 }
 
 /** The result of a rule's `process`. */
@@ -85,8 +85,10 @@ export type Ending =
   | { type: "forward"; request: Request }
   | { type: "fetch"; order: FetchOrder }
   | { type: "awaitTarget" }
+  | { type: "awaitMasters" }
   | { type: "replaceWithMaster"; master: Master; content: Content }
   | { type: "moveToTarget"; replacing?: Upload }
+  | { type: "stageElsewhere"; key: string }
   | { type: "remove"; how: "delete" | "quarantine" };
 
 export type Step = Question | Ending;

@@ -70,6 +70,7 @@ export async function followDeletion(
   if (action === "detach" || action === "detachInDoubt") {
     lease.image = detach(lease.image, action === "detachInDoubt");
     await deleteRenditions(writer, lease);
+    await listHashes(writer, lease);
     conclude(writer, lease, { ...lease.image.record, status: "detached" });
   }
 }

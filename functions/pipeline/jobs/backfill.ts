@@ -35,7 +35,7 @@ export async function walkPage(backfiller: Backfiller, message: PageMessage): Pr
     return backfillQueue.send({ ...message, waits: waits + 1 }, WAIT_SECONDS);
   }
 
-  const found = await pageAt(backfiller, task, job.patterns, message);
+  const found = await pageAt(backfiller, task, job, message);
   if (!found) return;
   const { listing, keys, listed, next } = found;
   const batches = inBatchesOf(BATCH_KEYS, keys);

@@ -8,13 +8,12 @@ import { hasUnlistedHashes } from "../admission/hashes.ts";
 import { isRecorded } from "../admission/state.ts";
 import { decideWithoutUpload } from "../deletion/decide.ts";
 import type { Listing, Request, Task } from "../messages.ts";
-import { conclusionOf, type View, viewOf } from "../observe.ts";
+import { conclusionOf, detachedRelocations, type View, viewOf } from "../observe.ts";
 import { outlookOf } from "../outlook.ts";
 import { allOf } from "../parallel.ts";
 import type { Reader } from "../pipeline.ts";
 import { differs, recordWith } from "../record/conclusion.ts";
 import { isBusy } from "../record/state.ts";
-import { relocationsOf } from "../renditions/placement.ts";
 import { specsIn } from "../renditions/plan.ts";
 
 export interface Drift {
@@ -91,7 +90,7 @@ async function inspectImage(
   if (isBusy(image, reader.now())) return found("busy");
   const catalog = reader.readCatalog(entries);
   if (!upload) {
-    const isMisplaced = image && relocationsOf(image, catalog, reader.readCatalog).length > 0;
+    const isMisplaced = image && (await detachedRelocations(reader, image, catalog)).length > 0;
     return (
       image &&
       found(driftWithoutUpload(image, request, entries, reader.now()) ?? (isMisplaced ? "staleRendition" : undefined))

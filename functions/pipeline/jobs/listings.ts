@@ -1,6 +1,8 @@
 /** A walk goes through one listing after another, a page at a time. Each stretch of it is a leg. */
+
 import { covers, listingPrefixes } from "../../specs/sources.ts";
 import { isTaken, takenUnder } from "../../specs/upload-prefixes.ts";
+import type { Job } from "../../storage/jobs-table.ts";
 import type { Listing, Position, Task } from "../messages.ts";
 import type { Stores } from "../pipeline.ts";
 import { addToTally, unmatchedIn } from "./tally.ts";
@@ -21,7 +23,10 @@ export interface Page {
   next?: Position;
 }
 
-function legsOf({ uploadPrefixes }: Stores, { sweep, cleanup }: Task, patterns: readonly string[]): Leg[] {
+/** What a walk covers. */
+type Scope = Pick<Job, "patterns" | "scansRecords">;
+
+function legsOf({ uploadPrefixes }: Stores, { sweep, cleanup }: Task, { patterns, scansRecords }: Scope): Leg[] {
   const prefixes = listingPrefixes(patterns).flatMap((prefix) => takenUnder(uploadPrefixes, prefix));
   // A job needs a leg in which to finish, even if all that it covers is someone else's.
   if (prefixes.length === 0 && patterns.length > 0) return [{ listing: "nothing", prefix: "" }];
@@ -30,7 +35,9 @@ function legsOf({ uploadPrefixes }: Stores, { sweep, cleanup }: Task, patterns: 
   const whole = (...listings: Leg["listing"][]) =>
     uploads.length > 0 ? listings.map((listing) => ({ listing, prefix: "" })) : [];
   if (cleanup) return whole("records");
-  return sweep ? [...uploads, ...whole("records", "tally", "renditions")] : uploads;
+  if (sweep) return [...uploads, ...whole("records", "tally", "renditions")];
+  // The records come last, so an upload that is deleted during the walk is found in one or the other.
+  return scansRecords ? [...uploads, ...whole("records")] : uploads;
 }
 
 async function read(stores: Stores, task: Task, { listing, prefix }: Leg, { cursor, tally }: Position) {
@@ -44,13 +51,8 @@ async function read(stores: Stores, task: Task, { listing, prefix }: Leg, { curs
 }
 
 /** `undefined` if the walk has no such leg. */
-export async function pageAt(
-  stores: Stores,
-  task: Task,
-  patterns: readonly string[],
-  position: Position,
-): Promise<Page | undefined> {
-  const legs = legsOf(stores, task, patterns);
+export async function pageAt(stores: Stores, task: Task, scope: Scope, position: Position): Promise<Page | undefined> {
+  const legs = legsOf(stores, task, scope);
   const leg = legs[position.leg];
   if (!leg) return undefined;
   const { listing } = leg;
@@ -64,14 +66,14 @@ export async function pageAt(
   const next = isOver ? undefined : { leg: nextLeg, cursor, tally };
   if (listing === "tally") return { listing: "renditions", keys: [], listed: all.length, next };
   if (listing === "renditions") return { listing, keys: unmatchedIn(tally, all), listed: 0, next };
-  const keys = all.filter((key) => covers(patterns, key) && isTaken(stores.uploadPrefixes, key));
+  const keys = all.filter((key) => covers(scope.patterns, key) && isTaken(stores.uploadPrefixes, key));
   return { listing, keys, listed: keys.length, next };
 }
 
 /** Every page of a walk. */
 export async function* pagesOf(stores: Stores, task: Task, patterns: readonly string[]): AsyncGenerator<Page> {
   for (let position: Position | undefined = { leg: 0 }; position; ) {
-    const page: Page | undefined = await pageAt(stores, task, patterns, position);
+    const page: Page | undefined = await pageAt(stores, task, { patterns: [...patterns] }, position);
     if (page) yield page;
     position = page?.next;
   }

@@ -3,6 +3,7 @@
 import type { Engine } from "../../imaging/contract.ts";
 import { rulesHolding } from "../../rules/cascade.ts";
 import type { Catalog } from "../../specs/catalog.ts";
+import { fileTypeOf } from "../../specs/file-types.ts";
 import type { ImageError, ImageStatus } from "../../specs/image-record.ts";
 import { isFolderMarker } from "../../specs/sources.ts";
 import { UploadArchived, UploadChanged } from "../../storage/uploads.ts";
@@ -23,6 +24,8 @@ export interface Revision {
   etag: string;
   /** Its status now. */
   status: ImageStatus;
+  /** Its format, or for a file that is no image its extension. */
+  type: string;
   action: "accept" | "reject" | "quarantine" | "delete" | "process" | "unzip" | "fetch";
   errors: ImageError[];
 }
@@ -78,7 +81,14 @@ export async function reviseVerdict(
     const decision = await rehearse(reader, view);
     const action = actionFor(decision, status);
     return (
-      action && { key, etag: upload.etag, status, action, errors: [...(decision.image.ledger.verdict?.errors ?? [])] }
+      action && {
+        key,
+        etag: upload.etag,
+        status,
+        type: fileTypeOf(key, decision.image.record.format),
+        action,
+        errors: [...(decision.image.ledger.verdict?.errors ?? [])],
+      }
     );
   } catch (error) {
     if (error instanceof UploadChanged || error instanceof UploadArchived) return undefined;

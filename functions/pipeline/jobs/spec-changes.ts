@@ -20,7 +20,7 @@ import { stagedKey } from "../../specs/staging.ts";
 import type { JobsTable } from "../../storage/jobs-table.ts";
 import type { SpecsTable } from "../../storage/specs-table.ts";
 import type { JobBoard, Observer } from "../pipeline.ts";
-import { specJobId, startAccessJob, startCleanupJob, startSpecJobs } from "./start.ts";
+import { type EditScope, specJobId, startSpecJobs } from "./start.ts";
 
 export interface SpecsWatcher extends JobBoard {
   readonly specs: SpecsTable;
@@ -144,24 +144,21 @@ async function keepPrivateRules({ specs }: SpecsWatcher, edits: readonly Edit[])
 export async function followEdits(watcher: SpecsWatcher, given: readonly Edit[]): Promise<void> {
   const edits = await keepPrivateRules(watcher, given);
   const entries = await watcher.specs.entries();
-  const touched = new Map<string, string[]>();
+  const scopes: (EditScope & { id: string })[] = [];
   for (const edit of edits.filter(({ before, after }) => substanceOf(before) !== substanceOf(after))) {
-    const patterns = await touchedBy(watcher, edit, entries);
-    const mayRelease =
-      (edit.before && kindOf(edit.before) === "rule") || rulesProcessingWith(entries, edit.id).length > 0;
+    const { id, before } = edit;
+    // Images that were detached while a rule's `cleanup` couldn't be read are decided on again.
+    const inDoubt = before && cleanupBy(before) === "doubt" ? sourceOf(before) : [];
+    const detached = [...inDoubt, ...(await accessTouchedBy(watcher, edit))];
+    const patterns = [...(await filesTouchedBy(watcher, edit, entries)), ...detached];
     // A rule holds the staged uploads for its keys too.
-    touched.set(edit.id, [
-      ...(touched.get(edit.id) ?? []),
-      ...patterns,
-      ...(mayRelease ? patterns.map(stagedKey) : []),
-    ]);
-    await startAccessJob(watcher, edit.id, await accessTouchedBy(watcher, edit));
-    if (edit.before && cleanupBy(edit.before) === "doubt")
-      await startCleanupJob(watcher, edit.id, sourceOf(edit.before));
+    const mayRelease = (before && kindOf(before) === "rule") || rulesProcessingWith(entries, id).length > 0;
+    scopes.push({
+      id,
+      patterns: [...patterns, ...(mayRelease ? patterns.map(stagedKey) : [])],
+      scansRecords: detached.length > 0,
+    });
   }
-  await startSpecJobs(
-    watcher,
-    [...touched].map(([id, patterns]) => ({ id, patterns })),
-  );
+  await startSpecJobs(watcher, scopes);
   await markProblems(watcher, entries);
 }

@@ -8,18 +8,18 @@ import type { JobBoard } from "../pipeline.ts";
 /** A walk that is started again within this time never lists a key, so a burst of edits costs one walk. */
 const DEBOUNCE_SECONDS = 2;
 
-/** What the jobs that edits start do, by the first word of their ids. */
-const EDIT_TASKS = {
-  spec: {},
-  cleanup: { cleanup: true },
-  access: { cleanup: true, access: true },
-} satisfies Record<string, Task>;
-
 export const specJobId = (spec: string): string => `spec:${spec}`;
 
-async function startJob(board: JobBoard, job: string, patterns: readonly string[], task: Task, delaySeconds?: number) {
+/** The keys that an edit has put out of step. */
+export interface EditScope {
+  readonly patterns: readonly string[];
+  /** It may touch detached images too. */
+  readonly scansRecords?: boolean;
+}
+
+async function startJob(board: JobBoard, job: string, scope: EditScope, task: Task, delaySeconds?: number) {
   const run = randomUUID();
-  await board.jobs.start(job, run, patterns);
+  await board.jobs.start(job, run, scope.patterns, scope.scansRecords);
   await board.backfillQueue.send({ type: "page", job, run, task, page: 0, leg: 0 }, delaySeconds);
   return job;
 }
@@ -38,42 +38,24 @@ async function sharedJob({ jobs }: JobBoard, ids: readonly string[]): Promise<st
 }
 
 /** Edits that come together share one walk. Each spec still has a job, which shows that walk's progress. */
-export async function startSpecJobs(
-  board: JobBoard,
-  edits: readonly { id: string; patterns: readonly string[] }[],
-): Promise<void> {
-  const due = edits
-    .filter(({ patterns }) => patterns.length > 0)
-    .map(({ id, patterns }) => ({ job: specJobId(id), patterns }));
+export async function startSpecJobs(board: JobBoard, edits: readonly (EditScope & { id: string })[]): Promise<void> {
+  const due = edits.filter(({ patterns }) => patterns.length > 0).map((edit) => ({ ...edit, job: specJobId(edit.id) }));
   if (!due[0]) return;
   const walk =
     (await sharedJob(
       board,
       due.map(({ job }) => job),
     )) ?? due[0].job;
-  await startJob(
-    board,
-    walk,
-    due.flatMap(({ patterns }) => patterns),
-    EDIT_TASKS.spec,
-    DEBOUNCE_SECONDS,
-  );
+  const all = {
+    patterns: due.flatMap(({ patterns }) => patterns),
+    scansRecords: due.some((edit) => edit.scansRecords),
+  };
+  await startJob(board, walk, all, {}, DEBOUNCE_SECONDS);
   await board.jobs.point(LATEST_EDIT, walk, randomUUID());
-  for (const { job, patterns } of due) {
+  for (const { job, ...scope } of due) {
     // A job that is still listing for an earlier edit is started again instead, so that its walk stops.
-    if (job !== walk && !(await board.jobs.follow(job, walk)))
-      await startJob(board, job, patterns, EDIT_TASKS.spec, DEBOUNCE_SECONDS);
+    if (job !== walk && !(await board.jobs.follow(job, walk))) await startJob(board, job, scope, {}, DEBOUNCE_SECONDS);
   }
-}
-
-/** Decides again on the images that were detached while a rule's `cleanup` couldn't be read. */
-export async function startCleanupJob(board: JobBoard, rule: string, patterns: readonly string[]): Promise<void> {
-  if (patterns.length > 0) await startJob(board, `cleanup:${rule}`, patterns, EDIT_TASKS.cleanup, DEBOUNCE_SECONDS);
-}
-
-/** Reaches the files of detached images, which no listing of uploads does. */
-export async function startAccessJob(board: JobBoard, id: string, patterns: readonly string[]): Promise<void> {
-  if (patterns.length > 0) await startJob(board, `access:${id}`, patterns, EDIT_TASKS.access, DEBOUNCE_SECONDS);
 }
 
 /** No spec's id can open with `_`, so these jobs are never a spec's own. */
@@ -85,17 +67,20 @@ const EVERY_SPEC = "_all";
  */
 export async function makeUpForLostEdits(board: JobBoard, known: readonly Job[]): Promise<void> {
   for (const { id, pages, patterns } of known) {
-    const [, task] = Object.entries(EDIT_TASKS).find(([kind]) => id.startsWith(`${kind}:`)) ?? [];
-    if (task && pages === 0 && patterns.length > 0) await startJob(board, id, patterns, task, DEBOUNCE_SECONDS);
+    const isOfEdit = /^(spec|access|cleanup):/.test(id);
+    if (isOfEdit && pages === 0 && patterns.length > 0) await startJob(board, id, { patterns }, {}, DEBOUNCE_SECONDS);
   }
-  await startSpecJobs(board, [{ id: EVERY_SPEC, patterns: EVERY_KEY }]);
-  await startAccessJob(board, EVERY_SPEC, EVERY_KEY);
+  await startSpecJobs(board, [{ id: EVERY_SPEC, patterns: EVERY_KEY, scansRecords: true }]);
+  await board.jobs.follow(
+    `access:${EVERY_SPEC}`,
+    (await board.jobs.find(LATEST_EDIT))?.follows ?? specJobId(EVERY_SPEC),
+  );
 }
 
 /** Renders what is missing, on-demand specs too, and judges uploads that have no record. Gives the job's id. */
 export const startGenerating = (board: JobBoard, generate: Generate, patterns = EVERY_KEY): Promise<string> =>
-  startJob(board, `generate:${randomUUID()}`, patterns, { generate });
+  startJob(board, `generate:${randomUUID()}`, { patterns }, { generate });
 
 /** Finds drift and mends it. Gives the job's id. */
 export const startSweep = (board: JobBoard, time: string): Promise<string> =>
-  startJob(board, `sweep:${time}`, EVERY_KEY, { sweep: true });
+  startJob(board, `sweep:${time}`, { patterns: EVERY_KEY }, { sweep: true });

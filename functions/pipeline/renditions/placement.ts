@@ -1,4 +1,5 @@
 /** Which of an image's files are in the wrong bucket for their `access`. It is pure. */
+
 import { accessOf } from "../../rules/access.ts";
 import { isPrivateKey, PRIVATE_PREFIX, withoutPrivatePrefix } from "../../specs/access.ts";
 import type { Catalog, CatalogReader } from "../../specs/catalog.ts";
@@ -7,7 +8,8 @@ import type { Rendition } from "../../specs/image-record.ts";
 import { fitsInKey, renditionKey, variantOf } from "../../specs/naming.ts";
 import { oneOffSpec } from "../../specs/one-off.ts";
 import type { ImageState } from "../../storage/image-state.ts";
-import { currentRenditions } from "../record/files.ts";
+import type { FileRef } from "../../storage/ledger.ts";
+import { currentRenditions, isSameFile, refOf } from "../record/files.ts";
 
 export interface Relocation {
   readonly rendition: Rendition;
@@ -27,13 +29,22 @@ function privateKeyOf({ spec, key, format }: Rendition): string {
   return fitsInKey(PRIVATE_PREFIX + key) ? PRIVATE_PREFIX + key : renditionKey("hash", name, digest(key));
 }
 
-/** Files are moved and not rendered again, since their source may be gone or archived, or their spec invalid. */
-export function relocationsOf(image: ImageState, catalog: Catalog, readCatalog: CatalogReader): Relocation[] {
+/**
+ * Files are moved and not rendered again, since their source may be gone or archived, or their spec invalid.
+ *
+ * @param upToDate the files that are what their spec would make now. No other may become public.
+ */
+export function relocationsOf(
+  image: ImageState,
+  { catalog, readCatalog }: { catalog: Catalog; readCatalog: CatalogReader },
+  upToDate: readonly FileRef[],
+): Relocation[] {
   return currentRenditions(image).flatMap((rendition): Relocation | [] => {
     const { spec: id, key } = rendition;
     const access = accessOf(catalog, id, image.record.id);
     if (access === "private" && !isPrivateKey(key)) return { rendition, to: privateKeyOf(rendition) };
     if (access !== "public" || !isPrivateKey(key)) return [];
+    if (!upToDate.some((file) => isSameFile(file, refOf(rendition)))) return [];
     const spec = catalog.specs.find((one) => one.id === id) ?? oneOffSpec(id, readCatalog);
     return { rendition, to: withoutPrivatePrefix(key), cacheControl: spec?.cacheControl };
   });

@@ -31,6 +31,8 @@ export interface FilePlan {
   readonly targets: readonly Target[];
   /** The files that are in the wrong bucket for their `access`. */
   readonly relocations: readonly Relocation[];
+  /** The stored files that are what their spec would make now. */
+  readonly upToDate: readonly FileRef[];
   /** The entries that stay: up to date, about to be replaced, or of a spec that can't be rendered now. */
   readonly keep: KeptFiles;
   /** The specs that lose an entry. */
@@ -44,6 +46,7 @@ export interface FilePlan {
 /** One spec's share of a plan. */
 interface Part {
   readonly files: readonly FileEntry[];
+  readonly upToDate?: readonly FileEntry[];
   readonly whole?: WholeSpec;
   readonly target?: Target;
   readonly drops?: boolean;
@@ -112,6 +115,7 @@ function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: num
   const isSuspect = had.some(({ state }) => state === "suspect");
 
   const kept: FileEntry[] = [];
+  const upToDate: FileEntry[] = [];
   const due: FileEntry[] = [];
   let leavesWork = false;
   for (const { format } of recipe.outputs) {
@@ -123,6 +127,7 @@ function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: num
         old?.formatFingerprint === formatFingerprint && (old.failure === undefined || old.fingerprint === current);
       if (old && isSame && !isUnfinished(old) && !isLost(old) && !isForced(old)) {
         kept.push(old);
+        upToDate.push(old);
         continue;
       }
       const isAsked = view.wanted.some((file) => isSameFile(file, ref));
@@ -165,6 +170,7 @@ function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: num
   const problem = isEager && (target || leavesWork) ? whyUnreadable(image, upload) : undefined;
   return {
     files: kept,
+    upToDate,
     target,
     drops,
     leavesWork,
@@ -174,7 +180,15 @@ function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: num
   };
 }
 
-const NOTHING_DUE = { targets: [], relocations: [], keep: NO_FILES, leavesWork: false, errors: [], warnings: [] };
+const NOTHING_DUE = {
+  targets: [],
+  relocations: [],
+  upToDate: [],
+  keep: NO_FILES,
+  leavesWork: false,
+  errors: [],
+  warnings: [],
+};
 
 export function planFiles(view: RenditionsView): FilePlan {
   const { image, facts, catalog } = view;
@@ -191,12 +205,14 @@ export function planFiles(view: RenditionsView): FilePlan {
   }
   const all = [...parts.values()];
   const keep = { files: all.flatMap(({ files }) => files), wholeSpecs: all.flatMap(({ whole }) => whole ?? []) };
+  const upToDate = all.flatMap((part) => part.upToDate ?? []);
   const problems = [...parts].flatMap(([id, { problem }]) => (problem === undefined ? [] : specError(id, problem)));
   // Anyone can ask the CDN, so it doesn't try an archived original again until its storage class changes.
   const isUnreadable = view.onlyWanted && whyUnreadable(image, view.upload) !== undefined;
   return {
     targets: isUnreadable ? [] : all.flatMap(({ target }) => target ?? []),
-    relocations: relocationsOf(keepOnly(image, keep), catalog, view.readCatalog),
+    relocations: relocationsOf(keepOnly(image, keep), view, upToDate),
+    upToDate,
     keep,
     dropped: before.filter((id) => !parts.has(id) || parts.get(id)?.drops),
     leavesWork: all.some(({ leavesWork }) => leavesWork),

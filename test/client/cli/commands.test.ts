@@ -354,3 +354,29 @@ test("status warns once the specs table is large enough to limit uploads", async
   await given(Array.from({ length: 75 }, (_, at) => wordy(`s${at}`)));
   expect((await cli(["status"])).stdout).toMatch(/Warning: The specs table .* about 150 images a second/);
 });
+
+test("upload refuses a second URL that would take the first one's key", async () => {
+  const urls = ["http://127.0.0.1:9/101/large.jpg", "http://127.0.0.1:9/102/large.jpg"];
+  const { status, stdout } = await cli(["upload", ...urls]);
+  expect(stdout).toContain("Another file of this upload has the key large.jpg. Use --if-exists rename");
+  expect(status).toBe(1);
+  expect((await cli(["upload", ...urls, "--to", "both", "--if-exists", "rename"])).stdout).toContain("2 uploaded.");
+  expect(await pipeline.originalKeys("both/")).toHaveLength(2);
+});
+
+test.skipIf(!hasScript)("on a terminal, revalidate --apply says what it will delete, by type, and asks", async () => {
+  await given([], { "a.png": card, "a.pdf": "%PDF-1.4", "b.pdf": "%PDF-1.5", "c.mp4": "film" });
+  await given([{ id: "strict", kind: "rule", onReject: "delete" }]);
+  const command = `"${process.execPath}" "${BIN}" revalidate --apply --endpoint ${pipeline.endpoint}`;
+  const answer = (input) => launch("script", ["-qec", command, "typescript"], { cwd: folderWith(), input }).ended;
+
+  expect(await answer("\n")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("delete 3 files (2 pdf, 1 mp4)? [y/N]"),
+  });
+  await pipeline.settle();
+  expect(await pipeline.originalKeys()).toHaveLength(4);
+  expect((await answer("y\n")).status).toBe(0);
+  await pipeline.settle();
+  expect(await pipeline.originalKeys()).toEqual(["a.png"]);
+});

@@ -152,8 +152,9 @@ describe("redrive", () => {
     expect(await it.pipeline.rendition("thumb/a/retry.png.png")).toBeDefined();
     expect(await it.renditor.jobs.get("spec:_all")).toMatchObject({
       status: "done",
-      listed: (await it.pipeline.originalKeys()).length,
+      listed: (await it.pipeline.originalKeys()).length + (await it.pipeline.records()).length,
     });
+    expect(await it.renditor.jobs.get("access:_all")).toMatchObject({ status: "done" });
   });
 
   test("keeps a letter that it could not send", async () => {

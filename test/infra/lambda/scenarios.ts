@@ -103,6 +103,14 @@ export const SCENARIOS = {
     for (const key of ["masters/b", "masters/c", "masters/d"]) expect(await statusOf(p, key)).toBe("ready");
   },
 
+  async "a picture that is no master is copied under process"(p) {
+    await arrange(p, [{ id: "r7", kind: "rule", source: "copied/", process: { format: "webp" } }], { "to-copy": blue });
+    const Bucket = p.deployment.uploadsBucket;
+    await p.s3.send(new CopyObjectCommand({ Bucket, Key: "copied/a", CopySource: `${Bucket}/to-copy` }));
+    await p.settle();
+    expect((await p.original("copied/a")).contentType).toBe("image/webp");
+  },
+
   async "tagged staged uploads replace an image, or are rejected"(p) {
     await arrange(p, [], { "staged/a.png": red });
     await arrange(p, [], { ".renditor/staged/staged/a.png": blue, ".renditor/staged/staged/b.png": "hello" }, TAGGED);
