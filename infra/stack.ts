@@ -1,4 +1,4 @@
-import { type App, CfnOutput, RemovalPolicy, Stack } from "aws-cdk-lib";
+import { type App, CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { Schedule } from "aws-cdk-lib/aws-events";
 import { Architecture } from "aws-cdk-lib/aws-lambda";
 import { Bucket } from "aws-cdk-lib/aws-s3";
@@ -41,6 +41,7 @@ const propsOf = (stack: Stack): RenditorProps => ({
   architecture: choice(stack, "architecture", ARCHITECTURES),
   removalPolicy: choice(stack, "removalPolicy", REMOVAL_POLICIES),
   memorySize: text(stack, "memorySize", /^\d+$/, "a number of MB", Number),
+  history: text(stack, "history", /^[1-9]\d*$/, "a number of days", (days) => Duration.days(Number(days))),
   uploadsBucket: text(stack, "uploadsBucket", /^[\w.-]+$/, "a bucket's name", (name) =>
     Bucket.fromBucketName(stack, "ExistingUploads", name),
   ),

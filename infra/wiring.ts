@@ -1,7 +1,7 @@
 /** The one description of what runs, what feeds it and what it may do. The construct and `dev` are both built from it. */
 import { type ResourceName, type Settings, variableOf } from "../functions/storage/deployment.ts";
 
-export type QueueName = "created" | "removed" | "backfill" | "fetch" | "purge";
+export type QueueName = "created" | "removed" | "backfill" | "fetch" | "review" | "purge";
 
 export type Trigger =
   | { queue: QueueName; batchSize: number; batchingSeconds?: number; concurrency: number }
@@ -120,6 +120,14 @@ export const FUNCTIONS = {
     timeoutSeconds: 90,
     memoryMb: 512,
     uses: { uploadsBucket: REPLACE_OBJECTS, createdQueueUrl: SEND },
+  },
+  review: {
+    description: "Records reviewers' decisions",
+    trigger: { queue: "review", batchSize: 10, concurrency: 5 },
+    timeoutSeconds: 30,
+    memoryMb: 256,
+    continuesItself: true,
+    uses: { imagesTable: EDIT_ITEMS, createdQueueUrl: SEND, reviewQueueUrl: SEND },
   },
   "on-demand": {
     description: "Renders missing renditions when the CDN requests them",

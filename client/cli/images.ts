@@ -36,6 +36,9 @@ export function describeImage(record: ImageRecord, ifNone: readonly string[] = [
       renditions.map((file) => [file.key, sizeOf(file), bytesOf(file), ...(file.private ? ["private"] : [])]),
     ),
     ...errors.map(({ entry, message }) => (entry && !message.includes(entry) ? `${entry}: ${message}` : message)),
+    ...(status === "pending"
+      ? [`It waits for \`renditor approve\` or \`renditor reject\`. Its ETag is ${record.etag}.`]
+      : []),
     ...(isStaged(id) ? [`This upload is staged, and has not changed ${targetOf(id)}.`] : []),
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...(status === "ready" && renditions.length + errors.length === 0 ? ifNone : []),

@@ -1,10 +1,13 @@
 /** The commands, their options and their help. Each command's code is imported only when it runs. */
+
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import * as parse from "./arguments.ts";
+import { defineHistoryCommands } from "./definitions/history.ts";
 import { defineImageCommands } from "./definitions/images.ts";
 import { defineLocalCommands } from "./definitions/local.ts";
 import { defineOperations } from "./definitions/operations.ts";
+import { defineReviewCommands } from "./definitions/review.ts";
 import { defineSpecsCommands } from "./definitions/specs.ts";
 import { inert } from "./terminal/text.ts";
 
@@ -38,6 +41,8 @@ export function createProgram(): Command {
   defineLocalCommands(program);
   defineSpecsCommands(program);
   defineImageCommands(program);
+  defineHistoryCommands(program);
+  defineReviewCommands(program);
   defineOperations(program);
   return program.commandsGroup("Help:").helpCommand(true);
 }

@@ -9,12 +9,19 @@ import type { AddressOptions } from "./delivery/addresses.ts";
 import type { FileChoice, ImageRef, UrlSpec } from "./delivery/files.ts";
 import type { ImageAttributes, ImgProps, PictureProps } from "./delivery/props.ts";
 import type { SigningOptions } from "./delivery/signer.ts";
+import type { EraseOptions } from "./erasure/erase.ts";
+import type { ErasureReceipt } from "./erasure/receipt.ts";
+import type { ErasureScope } from "./erasure/scope.ts";
+import type { RestoreOptions } from "./history/restore.ts";
+import type { RestorationReport, RestoreAllOptions } from "./history/restore-all.ts";
+import type { Version } from "./history/versions.ts";
 import type { GenerateOptions, JobRef, JobWaitOptions } from "./operations/jobs.ts";
 import type { QueueState, Redriven, RedriveOptions } from "./operations/queues.ts";
 import type { Removal, RemoveOptions } from "./operations/remove.ts";
 import type { RevalidateOptions, RevalidationReport, SweepOptions, SweepReport } from "./operations/surveys.ts";
 import type { WaitOptions } from "./polling.ts";
 import type { ImagePage, ListOptions } from "./records/list.ts";
+import type { ApproveOptions, RejectOptions } from "./review/decide.ts";
 import type { PlannedChange, PlanOptions } from "./specs/counts.ts";
 import type { RecordInput } from "./specs/inputs.ts";
 import type { Preview } from "./specs/preview.ts";
@@ -69,11 +76,27 @@ export interface RenditorClient {
   /** Creates a form that lets a browser upload to one key, within the rules' size limits. */
   presignUpload(options?: PresignOptions): Promise<PresignedUpload>;
   /**
-   * Waits until an upload is processed, and returns its record, even if it was rejected. Default timeout: two minutes.
+   * Waits until an upload is processed, and returns its record, even if it was rejected or is pending. Default timeout: two minutes.
    */
   waitFor(upload: string | UploadRef, options?: WaitOptions): Promise<ImageRecord>;
   /** Renames an image and returns its new record. The old key is deleted only after the new one is accepted. */
   move(from: string, to: string, options?: MoveOptions): Promise<ImageRecord>;
+
+  /** A key's versions and deletes, newest first. It needs history. */
+  history(key: string): Promise<Version[]>;
+  /** Brings back a deleted image, the picture before the last upload, or one version. Returns the record. */
+  restore(key: string, options?: RestoreOptions): Promise<ImageRecord>;
+  /** Reports, or restores, every image that was deleted or replaced since a time. */
+  restoreAll(options: RestoreAllOptions): Promise<RestorationReport>;
+  /** Removes images for good, with their history and every copy. */
+  erase(scope: ErasureScope, options?: EraseOptions): Promise<ErasureReceipt>;
+
+  /** Lets a pending upload through, and returns its record once it is rendered. */
+  approve(key: string, options?: ApproveOptions): Promise<ImageRecord>;
+  /** Rejects a pending upload, and returns its record. */
+  reject(key: string, options: RejectOptions): Promise<ImageRecord>;
+  /** Runs a failed, rejected or held image through today's rules again. It never removes the original. */
+  retry(key: string, options?: WaitOptions): Promise<ImageRecord>;
 
   get(key: string): Promise<ImageRecord | undefined>;
   /** Returns records in the order of `keys`. It makes one request for each 100 keys. */
@@ -86,8 +109,8 @@ export interface RenditorClient {
   url(spec: string, image: ImageRef, options?: FileChoice & AddressOptions): Promise<string>;
   /** A signed URL. It points to S3, which renders nothing on demand, or to the CDN for a private file. */
   signedUrl(spec: string, image: ImageRef, options?: FileChoice & AddressOptions): Promise<string>;
-  /** A signed S3 URL of the original. */
-  signedOriginalUrl(key: string, options?: SigningOptions): Promise<string>;
+  /** A signed S3 URL of the original, or of one `version` from its history. */
+  signedOriginalUrl(key: string, options?: SigningOptions & { version?: string }): Promise<string>;
   /**
    * The URL of a `key` in a record's `renditions`. It is signed on request, if it is private, or if there is no CDN.
    */

@@ -5,15 +5,22 @@ import { explain } from "./connection/faults.ts";
 import { addresses } from "./delivery/addresses.ts";
 import { imgHtml, pictureHtml } from "./delivery/html.ts";
 import { type SpecCache, specCache } from "./delivery/spec-cache.ts";
+import { erase } from "./erasure/erase.ts";
+import { restore } from "./history/restore.ts";
+import { restoreAll } from "./history/restore-all.ts";
+import { history } from "./history/versions.ts";
 import { generate, getJob, listJobs, waitForJob } from "./operations/jobs.ts";
 import { queueStates, redrive } from "./operations/queues.ts";
 import { remove } from "./operations/remove.ts";
 import { revalidate, sweep } from "./operations/surveys.ts";
 import { get, getMany } from "./records/find.ts";
 import { list } from "./records/list.ts";
+import { approve, reject } from "./review/decide.ts";
+import { retry } from "./review/retry.ts";
 import { changesByPutting, changesByRemoving } from "./specs/changes.ts";
 import { checkAmong } from "./specs/check.ts";
 import { withCounts } from "./specs/counts.ts";
+import { withHistoryWarnings } from "./specs/irreversible.ts";
 import { preview } from "./specs/preview.ts";
 import { rulesFor } from "./specs/rules-for.ts";
 import { apply, listRecords } from "./specs/table.ts";
@@ -51,7 +58,7 @@ function specsClient(connection: Connection, cache: SpecCache): SpecsClient {
     },
     async plan(records, options) {
       const changes = await withUnmatchedSources(connection, await putting(records), ({ after }) => after);
-      return withCounts(connection, changes, options);
+      return withCounts(connection, await withHistoryWarnings(connection, changes), options);
     },
     planRemoval: async (ids, options) => withCounts(connection, await removing(ids), options),
     put: async (records) => apply(connection, await putting(records)).finally(cache.forget),
@@ -86,6 +93,13 @@ export async function connect(options: ConnectOptions = {}): Promise<RenditorCli
     presignUpload: (options) => presignUpload(connection, options),
     waitFor: (upload, options) => waitFor(connection, upload, options),
     move: (from, to, options) => move(connection, from, to, options),
+    history: (key) => history(connection, key),
+    restore: (key, options) => restore(connection, key, options),
+    restoreAll: (options) => restoreAll(connection, options),
+    erase: (scope, options) => erase(connection, scope, options),
+    approve: (key, options) => approve(connection, key, options),
+    reject: (key, options) => reject(connection, key, options),
+    retry: (key, options) => retry(connection, key, options),
     get: (key) => get(connection, key),
     getMany: (keys) => getMany(connection, keys),
     list: (options) => list(connection, options),

@@ -19,6 +19,7 @@ export type ErrorCode =
   | "timeout"
   | "notInstalled"
   | "noCdn"
+  | "noHistory"
   | "needsSignature";
 
 /** An error that the caller can act on. Check `code` in programs; the message is plain text for people. */
@@ -31,7 +32,7 @@ export class RenditorError extends Error {
   readonly code: ErrorCode;
   /** With `invalidRecord`: the invalid records. */
   readonly records?: CheckedRecord[];
-  /** From a `move` that was not completed: the record of its copy. */
+  /** From a `move` or a `restore` that was not completed: the record of its copy. From a decision: the record as it is. */
   readonly record?: ImageRecord;
 
   constructor(

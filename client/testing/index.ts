@@ -11,6 +11,8 @@ export interface TestOptions {
   specs?: string | RecordInput | readonly RecordInput[];
   /** The exports of your processors module, or its path. */
   processors?: string | Record<string, unknown>;
+  /** Keeps old versions, for `history` and `restore`. @default false */
+  history?: boolean;
   /** Lets `fetchUrls` reach servers on this machine. @default false */
   allowPrivateUrls?: boolean;
 }
@@ -28,6 +30,7 @@ export async function startRenditor({
   specs = [],
   processors,
   allowPrivateUrls,
+  history,
 }: TestOptions = {}): Promise<TestRenditor> {
   const customProcessors =
     typeof processors === "string"
@@ -41,6 +44,7 @@ export async function startRenditor({
   const local = await startLocal({
     customProcessors,
     allowPrivateUrls,
+    history,
     logLevel: "ERROR",
     onUndelivered: console.error,
   });

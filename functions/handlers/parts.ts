@@ -31,7 +31,7 @@ export function partsOf(runtime: Runtime): Parts {
     renditions: renditionsBucket(s3, resource(runtime, "renditionsBucket"), resource(runtime, "privateBucket")),
     images: imagesTable(dynamo, resource(runtime, "imagesTable")),
     specs: specsTable(dynamo, resource(runtime, "specsTable")),
-    hashes: hashesTable(dynamo, resource(runtime, "hashesTable"), now),
+    hashes: hashesTable(dynamo, resource(runtime, "hashesTable"), now, settingsOf(runtime).historyDays),
     publish: eventsTopic(aws, resource(runtime, "topicArn")),
     purgeQueue: findResource(runtime, "purgeQueueUrl") ? queue("purgeQueueUrl") : undefined,
     observer: observerOf(runtime),

@@ -11,8 +11,10 @@ import type { Pipeline } from "./pipeline.ts";
 import { whyUnreadable } from "./record/state.ts";
 import { isUnreadable } from "./source.ts";
 
-/** By key: the files that the specs and the rule's `process` read, or `undefined` for one that is missing. */
-export type Assets = ReadonlyMap<string, Upload | undefined>;
+/** By key: the files that the specs and the rule's `process` read, or else why one can't be read. */
+export type Assets = ReadonlyMap<string, Upload | string>;
+
+const MISSING = "is not in the uploads bucket.";
 
 /** A drawing's assets, or what is wrong with them. One that can't be read counts as missing. */
 export function assetsFor(
@@ -22,9 +24,9 @@ export function assetsFor(
   const { imageBytes } = view.limits;
   const uploads: Upload[] = [];
   for (const key of assetsOf(drawing)) {
-    const asset = view.assets.get(key);
+    const asset = view.assets.get(key) ?? MISSING;
     const needs = (which: string) => ({ problem: `It needs ${quote(key)}, which ${which}` });
-    if (!asset) return needs("is not in the uploads bucket.");
+    if (typeof asset === "string") return needs(asset);
     if (asset.bytes > imageBytes) return needs(`is over the limit of ${describeBytes(imageBytes)}.`);
     const reason = whyUnreadable(view.image, asset);
     if (reason !== undefined) return needs(`can't be used. ${reason}`);

@@ -29,6 +29,10 @@ export interface Request {
   overdue?: string;
   /** The ETag of an upload to judge by today's rules, with all that they ask for. Only for the queue of uploads. */
   revalidate?: string;
+  /** Has the upload with this ETag judged again, and never removed. Only for the queue of uploads. */
+  retry?: { etag: string; token: string };
+  /** The record holds a reviewer's decision, which is to be acted on. Only for the queue of uploads. */
+  decided?: boolean;
   /** If the source is gone, erases what `cleanup: false` or a removal by rule has left. */
   erase?: boolean;
   /** Why the URL in the upload with this ETag gave no image. */
@@ -41,6 +45,12 @@ export interface Request {
   /** How often it has been put back because another worker had the key. */
   deferrals?: number;
 }
+
+/** The review queue's message. It is public: programs in any language send it. */
+export type ReviewMessage = { key: string; etag: string } & (
+  | { decision: "approve" }
+  | { decision: "reject"; reason: string }
+);
 
 /** It names the upload that holds the URL, never the URL, which may carry credentials. */
 export interface FetchOrder {

@@ -5,7 +5,9 @@ import type { Catalog } from "../specs/catalog.ts";
 import { appliesTo, assetsOf } from "../specs/spec.ts";
 import type { ImageState } from "../storage/image-state.ts";
 import type { FileRef } from "../storage/ledger.ts";
+import type { Upload } from "../storage/uploads.ts";
 import { factsToRender, verdictConclusion } from "./admission/outcome.ts";
+import { mayBeShown } from "./admission/review.ts";
 import type { AdmissionView } from "./admission/steps.ts";
 import { allOf, inParallel } from "./parallel.ts";
 import type { Reader } from "./pipeline.ts";
@@ -33,6 +35,15 @@ async function findLost({ renditions }: Reader, { image, upload, request, wanted
   return new Set(lost.flat());
 }
 
+async function findAsset(
+  { uploads, images }: Reader,
+  catalog: Catalog,
+  key: string,
+): Promise<[string, Upload | string][]> {
+  const [upload, image] = await allOf([uploads.find(key), images.find(key)]);
+  return upload ? [[key, mayBeShown(catalog, upload, image) ? upload : "has not been approved."]] : [];
+}
+
 export async function viewOf(reader: Reader, given: Given): Promise<View> {
   const {
     catalog,
@@ -44,14 +55,11 @@ export async function viewOf(reader: Reader, given: Given): Promise<View> {
     ...(policy.process ? [policy.process] : []),
   ];
   const [assets, lost] = await allOf([
-    inParallel(
-      [...new Set(drawings.flatMap(assetsOf))],
-      async (asset) => [asset, await reader.uploads.find(asset)] as const,
-    ),
+    inParallel([...new Set(drawings.flatMap(assetsOf))], (asset) => findAsset(reader, catalog, asset)),
     findLost(reader, given),
   ]);
   const { readCatalog, limits } = reader;
-  return { wanted: [], ...given, policy, assets: new Map(assets), lost, readCatalog, limits, now: reader.now() };
+  return { wanted: [], ...given, policy, assets: new Map(assets.flat()), lost, readCatalog, limits, now: reader.now() };
 }
 
 export const renditionsViewOf = (view: View): RenditionsView => ({

@@ -14,7 +14,7 @@ import type { Uploads, UploadsBucket } from "../storage/uploads.ts";
 import type { BackfillMessage, FetchOrder, PurgeOrder, Request } from "./messages.ts";
 
 export type MetricName =
-  | `Images${"Ready" | "Rejected" | "Held" | "Failed" | "Erased"}`
+  | `Images${"Ready" | "Rejected" | "Held" | "Failed" | "Pending" | "Erased"}`
   | `Renditions${"Written" | "Deleted"}`
   | "SpecErrors"
   | "RenderMilliseconds"

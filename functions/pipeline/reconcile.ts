@@ -71,10 +71,12 @@ async function observe(
 }
 
 /** The upload may be a file, such as a watermark, that specs read. A request with no event may be for an undelete. */
-async function updateSpecsThatRead({ pipeline: { intake } }: Work, view: View): Promise<void> {
+async function updateSpecsThatRead({ pipeline: { intake }, lease }: Work, view: View): Promise<void> {
   const { request, catalog, upload } = view;
   if (!intake || (request.arrival && !newEventIn(view))) return;
   const readers = catalog.specs.filter((spec) => assetsOf(spec).includes(upload.key));
+  // Those specs use it only once its record says that it is accepted.
+  if (readers.length > 0) await lease.save();
   await startSpecJobs(
     intake,
     readers.map((spec) => ({ id: spec.id, patterns: coverageOf(spec) })),

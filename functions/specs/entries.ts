@@ -29,6 +29,7 @@ const RULE_ONLY = [
   "pixels",
   "aspectRatio",
   "mode",
+  "review",
   "onReject",
   "process",
   "unzip",

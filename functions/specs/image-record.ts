@@ -1,14 +1,25 @@
 import { shareClass } from "./copies.ts";
 import type { ColorMode, OutputFormat, SourceFormat } from "./formats.ts";
 
-export const IMAGE_STATUSES = ["processing", "ready", "rejected", "held", "failed", "detached", "unpacked"] as const;
+/** No stored record is `deleted`: only `list` gives that, from the uploads bucket's versions. */
+export const IMAGE_STATUSES = [
+  "processing",
+  "ready",
+  "rejected",
+  "held",
+  "failed",
+  "detached",
+  "unpacked",
+  "pending",
+  "deleted",
+] as const;
 export type ImageStatus = (typeof IMAGE_STATUSES)[number];
 
 export type CheckName = "size" | "dimensions" | "pixels" | "format" | "aspectRatio" | "mode" | "animated";
 
 export interface ImageError {
   /** The rule's attribute that failed, or the kind of error. */
-  rule: CheckName | "content" | "limit" | "url" | "archive" | "spec" | "superseded";
+  rule: CheckName | "content" | "limit" | "url" | "archive" | "spec" | "superseded" | "review";
   /** Plain text, never markup. */
   message: string;
   actual?: unknown;
@@ -73,7 +84,12 @@ export interface ImageFacts {
 }
 
 export type ImageEvent =
-  | { type: "image.ready" | "image.rejected" | "image.failed"; key: string; record: ImageRecord; truncated?: true }
+  | {
+      type: "image.ready" | "image.rejected" | "image.failed" | "image.pending";
+      key: string;
+      record: ImageRecord;
+      truncated?: true;
+    }
   | { type: "cleanup.started" | "cleanup.finished"; key: string; files: string[]; truncated?: true };
 
 /** Bad input. It is written to the image's record and never retried. */

@@ -73,6 +73,7 @@ export const ruleAttributeFor = lookUp({
   "width w minWidth maxWidth": 'use dimensions.w, as in "dimensions": {"w": {"gte": 200, "lte": 4000}}',
   "height h minHeight maxHeight": 'use dimensions.h, as in "dimensions": {"h": {"gte": 200, "lte": 4000}}',
   "maxSize minSize fileSize maxFileSize bytes maxBytes": 'use size, as in "size": {"lte": "5MB"}',
+  "moderate moderation approve approval": 'use review, as in "review": true',
   "megapixels maxPixels": 'use pixels, as in "pixels": {"lte": "12MP"}',
   "extension extensions contentType mimeType": 'use format, as in "format": ["jpeg", "png"]',
   "processors options quality":

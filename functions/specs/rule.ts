@@ -25,6 +25,7 @@ export interface Policy {
   readonly aspectRatio?: Check;
   readonly mode?: Check;
   readonly animated?: Check;
+  readonly review?: boolean;
   readonly onReject?: "keep" | "quarantine" | "delete";
   readonly process?: Drawing;
   readonly unzip?: boolean | "delete";
@@ -64,6 +65,7 @@ export const ruleSchema = (vocabulary: Vocabulary) =>
       aspectRatio: aspectRatioCheck.nullish().describe('Width over height to two decimals, or "16:9"'),
       mode: modeCheck.nullish(),
       animated: animatedCheck.nullish(),
+      review: z.boolean().nullish().describe("An upload that passes the checks waits until it is approved or rejected"),
       onReject: keyword(["keep", "quarantine", "delete"]).nullish(),
       process: z
         .union([inlineDrawing(vocabulary), specId], {

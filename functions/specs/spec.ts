@@ -61,8 +61,8 @@ export interface Spec extends Drawing {
 }
 
 // s-maxage bounds how long a CDN keeps the rendition of a source that was deleted or replaced.
-const STABLE_CACHE_CONTROL = "public, max-age=300, s-maxage=300";
-const HASHED_CACHE_CONTROL = "public, max-age=31536000, s-maxage=86400, immutable";
+export const STABLE_CACHE_CONTROL = "public, max-age=300, s-maxage=300";
+export const HASHED_CACHE_CONTROL = "public, max-age=31536000, s-maxage=86400, immutable";
 
 export const specId = z
   .string()

@@ -15,11 +15,13 @@ export const RESOURCES = {
   removedQueueUrl: "the queue of deletions",
   backfillQueueUrl: "the queue of backfills and sweeps",
   fetchQueueUrl: "the queue of URLs to fetch",
+  reviewQueueUrl: "the queue that takes reviewers' decisions",
   purgeQueueUrl: "the queue of CDN invalidations",
   createdDeadLettersUrl: "uploads whose retries ran out",
   removedDeadLettersUrl: "deletions whose retries ran out",
   backfillDeadLettersUrl: "backfill work whose retries ran out",
   fetchDeadLettersUrl: "URLs whose retries ran out",
+  reviewDeadLettersUrl: "decisions that could not be read, or whose retries ran out",
   purgeDeadLettersUrl: "CDN invalidations whose retries ran out",
   specsDeadLettersUrl: "changes to the specs table whose retries ran out",
   cdnUrl: "the address that renditions are served from",
@@ -42,9 +44,16 @@ type CdnResource =
   | "purgeQueueUrl"
   | "purgeDeadLettersUrl";
 
+/** A stack from before review has neither. */
+type ReviewResource = "reviewQueueUrl" | "reviewDeadLettersUrl";
+
 /** A deployment, as a client finds it. */
-export type Deployment = Record<Exclude<ResourceName, CdnResource>, string> &
-  Partial<Record<CdnResource, string>> & { region: string; limits: Limits; uploadPrefixes?: readonly string[] };
+export type Deployment = Record<Exclude<ResourceName, CdnResource | ReviewResource>, string> &
+  Partial<Record<CdnResource | ReviewResource, string>> & {
+    region: string;
+    limits: Limits;
+    uploadPrefixes?: readonly string[];
+  };
 
 /** `uploadsBucket` is in `RENDITOR_UPLOADS_BUCKET`. */
 export const variableOf = (name: ResourceName | "settings"): string =>
@@ -68,6 +77,8 @@ export interface Settings {
   heic: boolean;
   /** The folders of the uploads bucket to take. Absent, all of it. */
   uploadPrefixes?: readonly string[];
+  /** How long the uploads bucket keeps old versions. It is `unknown` for a bucket that someone else configures. */
+  historyDays?: number | "unknown";
   /** For local use alone: lets `fetchUrls` reach loopback and private addresses. */
   allowPrivateUrls?: boolean;
 }

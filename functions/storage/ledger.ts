@@ -17,6 +17,8 @@ export const STATUS_OF = {
   unpacked: "unpacked",
   /** Its header passes the rules. It may still be cut off, which only decoding shows. */
   passed: "processing",
+  /** It passes the checks and is whole, and waits for a decision. */
+  pending: "pending",
   accepted: "ready",
   rejected: "rejected",
 } as const satisfies Record<string, ImageStatus>;
@@ -103,11 +105,14 @@ export interface Claim {
   readonly id: string;
   readonly as: /** Applies all checks and actions. */
     | "upload"
-    /** It may have been copied onto itself, and wasn't known as accepted. It is judged, but never removed. */
+    /** It is retried, or may have been copied onto itself, and wasn't known as accepted. It is judged, but never removed. */
     | "copy"
     /** An accepted upload was copied onto itself, which is how metadata is edited. It isn't judged. */
     | "edit";
 }
+
+/** Once bytes are under review, only a decision lets them through, whatever the rules say later. */
+export type Review = { readonly decision?: "approve" } | { readonly decision: "reject"; readonly reason: string };
 
 export interface Unpacking {
   /** The sequencer of the event that began it. */
@@ -128,6 +133,7 @@ export interface Ledger {
   /** The ETag before such a copy. Fingerprints go on using it if the bytes are known to be the same. */
   readonly earlier?: { readonly etag: string; readonly bytes: "same" | "unknown" };
   readonly master?: Master;
+  readonly review?: Review;
 
   readonly claim?: Claim;
   /** The sequencer of the last event that was dealt with in full. */
@@ -140,6 +146,8 @@ export interface Ledger {
   readonly mayBeOlder?: true;
   /** When S3 says that the upload was written, as of its verdict. */
   readonly judgedAsOf?: number;
+  /** The token of the last `retry`, so that a repeat of its message does nothing. */
+  readonly retriedBy?: string;
   readonly unpacking?: Unpacking;
   /** At a staged key: the last upload that may have been copied to its target. It has `at` once that is certain. */
   readonly moved?: { readonly sha256: string; readonly at?: number };
@@ -163,7 +171,7 @@ export interface Ledger {
   readonly news?: { readonly isEvent: boolean; readonly purge: readonly string[] };
   /** What is owed to the outside world for the record as it stands. */
   readonly outbox?: {
-    readonly event?: "image.ready" | "image.rejected" | "image.failed";
+    readonly event?: "image.ready" | "image.rejected" | "image.failed" | "image.pending";
     readonly purge: readonly string[];
   };
   /** Masters that were at this key, whose entries in the hashes table are to expire. */

@@ -20,6 +20,8 @@ import { listKeys, quoted, unquote } from "./s3.ts";
 /** One upload. Every call that takes it is conditional on its ETag. */
 export interface Upload {
   readonly key: string;
+  /** Only for a version that was asked for by its id. */
+  readonly version?: string;
   readonly etag: string;
   readonly bytes: number;
   readonly modifiedAt: number;
@@ -102,8 +104,8 @@ function headersOf(head: HeadObjectOutput): Upload["headers"] {
 }
 
 /** Annotations are left behind, since copying them needs rights of its own. */
-const copyFrom = (bucket: string, { key, etag }: Upload) => ({
-  CopySource: bucket + pathOfKey(key),
+const copyFrom = (bucket: string, { key, etag, version }: Upload) => ({
+  CopySource: bucket + pathOfKey(key) + (version ? `?versionId=${encodeURIComponent(version)}` : ""),
   CopySourceIfMatch: quoted(etag),
   AnnotationDirective: "EXCLUDE" as const,
 });
@@ -136,12 +138,13 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
   }
 
   /** The upload at a key, or `undefined` if S3 says that there is none. Any other error is thrown. */
-  async function find(key: string): Promise<Upload | undefined> {
+  async function find(key: string, version?: string): Promise<Upload | undefined> {
     try {
-      const head = await s3.send(new HeadObjectCommand({ Bucket, Key: key }));
+      const head = await s3.send(new HeadObjectCommand({ Bucket, Key: key, VersionId: version }));
       const { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled } = head;
       return {
         key,
+        version,
         etag: unquote(head.ETag),
         bytes: head.ContentLength ?? 0,
         modifiedAt: head.LastModified?.getTime() ?? 0,
@@ -152,7 +155,7 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
         encryption: { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled },
       };
     } catch (error) {
-      if (statusOf(error) === 404) return confirmAbsent(key);
+      if (statusOf(error) === 404) return version ? undefined : confirmAbsent(key);
       if (statusOf(error) !== 403) throw error;
       throw new Error("S3 denied access to the upload (403). Check the bucket's policy and its KMS key.", {
         cause: error,
@@ -164,11 +167,16 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
     find,
 
     /** The upload's bytes from `start` up to, and without, `end`. */
-    async read(upload: Pick<Upload, "key" | "etag" | "bytes">, start = 0, end = upload.bytes): Promise<Buffer> {
+    async read(
+      upload: Pick<Upload, "key" | "version" | "etag" | "bytes">,
+      start = 0,
+      end = upload.bytes,
+    ): Promise<Buffer> {
       const length = Math.min(end, upload.bytes) - start;
       if (length <= 0) return Buffer.alloc(0);
       const Range = length < upload.bytes ? `bytes=${start}-${start + length - 1}` : undefined;
-      const { Body } = await conditionally(upload.key, s3.send(new GetObjectCommand({ ...exactly(upload), Range })));
+      const get = new GetObjectCommand({ ...exactly(upload), VersionId: upload.version, Range });
+      const { Body } = await conditionally(upload.key, s3.send(get));
       // Filled in place: collecting the chunks and joining them would hold the picture twice.
       const body = Buffer.allocUnsafe(length);
       let filled = 0;

@@ -8,6 +8,7 @@ import {
   type IBucket,
 } from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
+import { STAGED_PREFIX } from "../../functions/specs/staging.ts";
 import { except } from "./exceptions.ts";
 import type { RenditorProps } from "./props.ts";
 
@@ -27,7 +28,17 @@ function privateBucket(scope: Construct, id: string, removalPolicy: RemovalPolic
   return bucket;
 }
 
-function newUploadsBucket(scope: Construct, removalPolicy: RemovalPolicy, origins: readonly string[] = ["*"]): Bucket {
+/** Where two rules cover one version, S3 applies the one that expires it sooner. */
+const historyOf = (keptFor: Duration): BucketProps => ({
+  versioned: true,
+  lifecycleRules: [
+    { id: "History", noncurrentVersionExpiration: keptFor, expiredObjectDeleteMarker: true },
+    { id: "StagedHistory", prefix: STAGED_PREFIX, noncurrentVersionExpiration: Duration.days(1) },
+  ],
+});
+
+function newUploadsBucket(scope: Construct, removalPolicy: RemovalPolicy, props: RenditorProps): Bucket {
+  const { uploadOrigins: origins = ["*"], history } = props;
   // CORS grants nothing: a page still needs a presigned request. It reads the ETag to wait for that upload's verdict.
   const rule = {
     allowedOrigins: [...origins],
@@ -36,7 +47,10 @@ function newUploadsBucket(scope: Construct, removalPolicy: RemovalPolicy, origin
     exposedHeaders: ["ETag", "Location"],
     maxAge: Duration.hours(1).toSeconds(),
   };
-  return privateBucket(scope, "UploadsBucket", removalPolicy, { cors: origins.length > 0 ? [rule] : undefined });
+  return privateBucket(scope, "UploadsBucket", removalPolicy, {
+    cors: origins.length > 0 ? [rule] : undefined,
+    ...(history && historyOf(history)),
+  });
 }
 
 /** A bucket of another stack is imported here, since its subscription would make that stack depend on this one. */
@@ -52,7 +66,7 @@ export function createBuckets(scope: Construct, props: RenditorProps, removalPol
   return {
     uploads: props.uploadsBucket
       ? existingBucket(scope, props.uploadsBucket)
-      : newUploadsBucket(scope, removalPolicy, props.uploadOrigins),
+      : newUploadsBucket(scope, removalPolicy, props),
     renditions: privateBucket(scope, "RenditionsBucket", removalPolicy),
     private: privateBucket(scope, "PrivateBucket", removalPolicy),
     quarantine: privateBucket(scope, "QuarantineBucket", removalPolicy, {

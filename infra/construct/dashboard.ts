@@ -21,7 +21,10 @@ export function createDashboard(scope: Construct, watched: Watched, functions: F
     widgets: [
       [new AlarmStatusWidget({ title: "Alarms", alarms: [...alarms], width: 24, height: 4 })],
       [
-        graph("Images", counts("ImagesReady", "ImagesRejected", "ImagesHeld", "ImagesFailed", "ImagesErased")),
+        graph(
+          "Images",
+          counts("ImagesReady", "ImagesRejected", "ImagesHeld", "ImagesFailed", "ImagesPending", "ImagesErased"),
+        ),
         graph("Renditions", counts("RenditionsWritten", "RenditionsDeleted", "SpecErrors")),
         graph("Render time", ["p50", "p95", "p99"].map(renderTime)),
       ],

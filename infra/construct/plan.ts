@@ -73,6 +73,15 @@ function checkUploadPrefixes(prefixes: readonly string[]): void {
   }
 }
 
+function historyDaysOf({ history, uploadsBucket }: RenditorProps): Settings["historyDays"] {
+  if (history === undefined) return uploadsBucket && "unknown";
+  if (typeof history.toDays !== "function")
+    throw new Error(`history must be a Duration, such as Duration.days(30), not ${quote(history)}.`);
+  const days = history.toDays({ integral: false });
+  requireWhole("history, in days,", days, 1);
+  return days;
+}
+
 function checkProps(props: RenditorProps): void {
   if (props.uploadPrefixes !== undefined) checkUploadPrefixes(props.uploadPrefixes);
   if (![undefined, true, false, "eventBridge"].includes(props.subscribeToUploads)) {
@@ -115,7 +124,7 @@ export function planOf(props: RenditorProps): StackPlan {
   const module = props.processors === undefined ? undefined : findProcessorsModule(props.processors);
   return {
     functions: WIRINGS.filter(({ needs }) => !needs || props[needs]).map((wiring) => fit(wiring, props, limits)),
-    settings: { limits, heic, uploadPrefixes: props.uploadPrefixes },
+    settings: { limits, heic, uploadPrefixes: props.uploadPrefixes, historyDays: historyDaysOf(props) },
     bundling: { architecture: props.architecture?.name === "x86_64" ? "x86_64" : "arm64", heic, processors: module },
     // Loaded even where no spec is given, so that a broken module stops the synthesis and not the functions.
     processors: module ? withCustomProcessors(loadProcessorsModule(module)) : BUILT_IN_PROCESSORS,

@@ -66,6 +66,13 @@ export interface RenditorProps {
    */
   readonly uploadOrigins?: readonly string[];
   /**
+   * How long a deleted or replaced original can be restored, in whole days. It turns on versioning for the new uploads
+   * bucket. An existing bucket is not changed: give its own retention here, if it has one.
+   *
+   * @default - no history
+   */
+  readonly history?: Duration;
+  /**
    * How long a quarantined upload is kept, in whole days. It is then kept for the same time as a noncurrent version.
    *
    * @default Duration.days(30)
@@ -108,7 +115,7 @@ export interface RenditorProps {
    * The maximum number of concurrent invocations for each queue, from 2 to 1,000. `onDemand` sets the reserved
    * concurrency of the function behind the CDN, which is also its maximum. By default nothing is reserved.
    *
-   * @default { created: 50, removed: 20, backfill: 5, fetch: 10, purge: 2 }
+   * @default { created: 50, removed: 20, backfill: 5, fetch: 10, review: 5, purge: 2 }
    */
   readonly concurrency?: Partial<Record<QueueName | "onDemand", number>>;
 

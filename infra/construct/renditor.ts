@@ -10,6 +10,7 @@ import type { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import type { Queue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
+import { HASHES_BY_KEY_INDEX } from "../../functions/storage/hashes-table.ts";
 import { checkedRecords } from "../managed-specs/records.ts";
 import { manageSpecs } from "../managed-specs/resource.ts";
 import { createSigningKey, type SigningKey } from "../signing-key/resource.ts";
@@ -17,7 +18,7 @@ import { createAlarms } from "./alarms.ts";
 import { createBuckets } from "./buckets.ts";
 import { createCdn, createSigningSecret } from "./cdn.ts";
 import { createOriginSecret } from "./cdn-origins.ts";
-import { MANAGE_SPECS, OPERATE, READ, UPLOAD } from "./client-rights.ts";
+import { ERASE, MANAGE_SPECS, OPERATE, READ, REVIEW, UPLOAD } from "./client-rights.ts";
 import { createDashboard } from "./dashboard.ts";
 import { createFunctions, type Functions } from "./functions.ts";
 import { regionalName } from "./naming.ts";
@@ -151,7 +152,7 @@ export class Renditor extends Construct {
     createOutputs(this, this.#resources, plan.settings);
   }
 
-  /** Allows uploading, replacing, moving and deleting originals, presigning uploads, and reading an upload's result. */
+  /** Allows uploading, replacing, moving, deleting and restoring originals, presigning uploads, and reading an upload's result. */
   grantUpload(grantee: IGrantable): Grant {
     return this.#grant(grantee, UPLOAD);
   }
@@ -166,9 +167,22 @@ export class Renditor extends Construct {
     return this.#grant(grantee, MANAGE_SPECS);
   }
 
-  /** Allows `generate`, `sweep`, `revalidate`, `redrive` and `rm`. */
+  /** Allows `generate`, `sweep`, `revalidate`, `retry`, `redrive` and `rm`. */
   grantOperate(grantee: IGrantable): Grant {
     return this.#grant(grantee, OPERATE);
+  }
+
+  /** Allows listing pending uploads, reading originals, and approving and rejecting. No other grant allows deciding. */
+  grantReview(grantee: IGrantable): Grant {
+    return this.#grant(grantee, REVIEW);
+  }
+
+  /** Allows `erase`, which removes images and their history for good. No other grant allows deleting a version. */
+  grantErase(grantee: IGrantable): Grant {
+    const resourceArns = [`${this.hashesTable.tableArn}/index/${HASHES_BY_KEY_INDEX}`];
+    return this.#grant(grantee, ERASE).combine(
+      Grant.addToPrincipal({ grantee, actions: ["dynamodb:Query"], resourceArns }),
+    );
   }
 
   #grant(grantee: IGrantable, rights: Rights): Grant {

@@ -41,11 +41,12 @@ export const queueResources = (queues: Queues): Resources =>
 export const valuesOf = (resources: Resources): Partial<Record<ResourceName, string>> =>
   Object.fromEntries(Object.entries(resources).map(([name, { value }]) => [name, value]));
 
-const actsOnObjects = (action: string) => action.startsWith("s3:") && action !== "s3:ListBucket";
+const actsOnObjects = (action: string) => /^s3:(?!ListBucket|GetBucket)/.test(action);
 
 // A multipart upload decrypts its parts to join them.
 const KEY_ACTIONS: Readonly<Record<string, readonly string[]>> = {
   "s3:GetObject": ["kms:Decrypt"],
+  "s3:GetObjectVersion": ["kms:Decrypt"],
   "s3:PutObject": ["kms:GenerateDataKey", "kms:Decrypt"],
 };
 

@@ -1,7 +1,14 @@
 import type { RemovalPolicy } from "aws-cdk-lib";
-import { AttributeType, BillingMode, StreamViewType, Table, type TableProps } from "aws-cdk-lib/aws-dynamodb";
+import {
+  AttributeType,
+  BillingMode,
+  ProjectionType,
+  StreamViewType,
+  Table,
+  type TableProps,
+} from "aws-cdk-lib/aws-dynamodb";
 import type { Construct } from "constructs";
-import { HASHES_SORT_KEY } from "../../functions/storage/hashes-table.ts";
+import { HASHES_BY_KEY_INDEX, HASHES_SORT_KEY } from "../../functions/storage/hashes-table.ts";
 
 // The ids make the logical IDs. Changing one replaces the table with an empty one.
 export function createTables(scope: Construct, removalPolicy: RemovalPolicy) {
@@ -13,7 +20,7 @@ export function createTables(scope: Construct, removalPolicy: RemovalPolicy) {
       removalPolicy,
       ...props,
     });
-  return {
+  const tables = {
     specs: table("SpecsTable", { stream: StreamViewType.NEW_AND_OLD_IMAGES }),
     images: table("ImagesTable", { timeToLiveAttribute: "expiresAt" }),
     jobs: table("JobsTable", { timeToLiveAttribute: "expiresAt" }),
@@ -22,4 +29,10 @@ export function createTables(scope: Construct, removalPolicy: RemovalPolicy) {
       timeToLiveAttribute: "expiresAt",
     }),
   };
+  tables.hashes.addGlobalSecondaryIndex({
+    indexName: HASHES_BY_KEY_INDEX,
+    partitionKey: { name: HASHES_SORT_KEY, type: AttributeType.STRING },
+    projectionType: ProjectionType.KEYS_ONLY,
+  });
+  return tables;
 }

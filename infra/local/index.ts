@@ -57,9 +57,17 @@ function realPace({ deployment, queues }: Emulators): Pace {
 export function runtimeOf(name: FunctionName, { aws, deployment, clock }: Emulators, options: LocalOptions): Runtime {
   const { customProcessors, allowPrivateUrls, logLevel = "SILENT" } = options;
   const { limits, uploadPrefixes } = deployment;
+  // No version expires here.
+  const historyDays = options.history ? "unknown" : undefined;
   return {
     env: {
-      ...environmentOf(FUNCTIONS[name], deployment, { limits, heic: true, uploadPrefixes, allowPrivateUrls }),
+      ...environmentOf(FUNCTIONS[name], deployment, {
+        limits,
+        heic: true,
+        uploadPrefixes,
+        allowPrivateUrls,
+        historyDays,
+      }),
       AWS_REGION: aws.region,
       POWERTOOLS_LOG_LEVEL: logLevel,
       POWERTOOLS_METRICS_DISABLED: "true",

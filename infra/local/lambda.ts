@@ -37,6 +37,7 @@ const MODULES = {
   "specs-changed": () => import("../../functions/handlers/specs-changed.ts"),
   backfill: () => import("../../functions/handlers/backfill.ts"),
   "fetch-url": () => import("../../functions/handlers/fetch-url.ts"),
+  review: () => import("../../functions/handlers/review.ts"),
   "on-demand": () => import("../../functions/handlers/on-demand.ts"),
   "purge-cdn": () => import("../../functions/handlers/purge-cdn.ts"),
 };

@@ -1,5 +1,11 @@
 /** The local deployment's buckets, tables, queues and topic, made from the same wiring as the stack's. */
-import { CreateTableCommand, DynamoDBClient, waitUntilTableExists } from "@aws-sdk/client-dynamodb";
+
+import {
+  CreateTableCommand,
+  DynamoDBClient,
+  type GlobalSecondaryIndex,
+  waitUntilTableExists,
+} from "@aws-sdk/client-dynamodb";
 import {
   CreateBucketCommand,
   PutBucketNotificationConfigurationCommand,
@@ -11,7 +17,7 @@ import { CreateQueueCommand, SQSClient } from "@aws-sdk/client-sqs";
 import type { Limits } from "../../functions/specs/limits.ts";
 import type { AwsConfig } from "../../functions/storage/aws.ts";
 import { type Deployment, MOST_DELIVERIES } from "../../functions/storage/deployment.ts";
-import { HASHES_SORT_KEY } from "../../functions/storage/hashes-table.ts";
+import { HASHES_BY_KEY_INDEX, HASHES_SORT_KEY } from "../../functions/storage/hashes-table.ts";
 import { FUNCTIONS, type FunctionName, type FunctionWiring, NOTIFICATIONS } from "../wiring.ts";
 
 export const REGION = "us-east-1";
@@ -85,6 +91,12 @@ export async function enableVersioning(aws: AwsConfig, history: boolean): Promis
   }
 }
 
+const HASHES_BY_KEY: GlobalSecondaryIndex = {
+  IndexName: HASHES_BY_KEY_INDEX,
+  KeySchema: [{ AttributeName: HASHES_SORT_KEY, KeyType: "HASH" }],
+  Projection: { ProjectionType: "KEYS_ONLY" },
+};
+
 async function createTable(client: DynamoDBClient, TableName: string): Promise<void> {
   const keys = TableName === TABLES.hashesTable ? ["id", HASHES_SORT_KEY] : ["id"];
   await client.send(
@@ -93,6 +105,7 @@ async function createTable(client: DynamoDBClient, TableName: string): Promise<v
       BillingMode: "PAY_PER_REQUEST",
       KeySchema: keys.map((AttributeName, at) => ({ AttributeName, KeyType: at === 0 ? "HASH" : "RANGE" })),
       AttributeDefinitions: keys.map((AttributeName) => ({ AttributeName, AttributeType: "S" })),
+      GlobalSecondaryIndexes: TableName === TABLES.hashesTable ? [HASHES_BY_KEY] : undefined,
     }),
   );
   await waitUntilTableExists({ client, minDelay: 0.01, maxDelay: 0.1, maxWaitTime: 30 }, { TableName });

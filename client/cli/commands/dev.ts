@@ -17,6 +17,7 @@ interface DevOptions {
   specs?: string[];
   seed?: string;
   data?: string;
+  history?: boolean;
   allowPrivateUrls?: boolean;
   processors?: string;
 }
@@ -29,6 +30,7 @@ export async function dev(options: DevOptions, stopped: Promise<void>): Promise<
   const local = await startLocal({
     port,
     data,
+    history: options.history,
     onUndelivered: remark,
     customProcessors,
     allowPrivateUrls,

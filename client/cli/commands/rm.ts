@@ -10,8 +10,14 @@ export async function rm(keys: string[], options: CommonOptions & { wait: boolea
   const removals = await withProgress("Removing", () => renditor.remove(keys, { wait, timeoutSeconds }));
   if (removals.some(({ existed }) => !existed)) markFailed();
   if (json) return printJson(removals);
-  for (const { key, existed } of removals) {
-    if (existed) print(`removed  ${key}`);
-    else remark(`There is no image ${toJson(key)}.`);
+  for (const { key, existed, restorable, quarantined } of removals) {
+    const notes = [
+      restorable ? "`renditor restore` brings it back" : existed && "this can't be undone",
+      quarantined && "a quarantined copy stays",
+    ];
+    if (existed) print(`removed  ${key}  (${notes.filter(Boolean).join("; ")})`);
+    else remark(`There is no image ${toJson(key)}${quarantined ? ", but there is a quarantined copy" : ""}.`);
   }
+  if (removals.some(({ restorable, quarantined }) => restorable || quarantined))
+    print("To remove every copy for good, use `renditor erase`.");
 }

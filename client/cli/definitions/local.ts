@@ -25,6 +25,7 @@ export function defineLocalCommands(program: Command): void {
       parse.existingFolder,
     )
     .option("--data <dir>", "keep uploads, renditions and records in this folder between runs", parse.someText)
+    .option("--history", "keep old versions of uploads, for `history` and `restore`")
     .option("--allow-private-urls", "let fetchUrls reach this machine and its network")
     .action(async (_, command) => {
       const stopped = untilStopped();

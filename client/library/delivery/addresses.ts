@@ -118,8 +118,8 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
       return addressAt(key, { isPrivate, expiresIn, signed });
     },
 
-    signedOriginalUrl: (key: string, { expiresIn }: SigningOptions = {}) =>
-      sign.object(deployment.uploadsBucket, key, { expiresIn }),
+    signedOriginalUrl: (key: string, { expiresIn, version }: SigningOptions & { version?: string } = {}) =>
+      sign.object(deployment.uploadsBucket, key, { expiresIn, versionId: version }),
 
     async thumbnailUrl(image: ImageRef, size: string, options: ThumbnailOptions & AddressOptions = {}) {
       const { expiresIn: _, versioned: __, ...drawing } = options;

@@ -13,7 +13,8 @@ export interface SigningOptions {
   expiresIn?: number;
 }
 
-type Terms = SigningOptions & { version?: string };
+/** `version` is the `v` that tells caches of a new file, and `versionId` is S3's id of an old version. */
+type Terms = SigningOptions & { version?: string; versionId?: string };
 
 /** When a signature starts and how long it lasts, in seconds. */
 interface Period {
@@ -62,9 +63,14 @@ export function signer({ s3, aws, deployment, now }: Connection) {
     return { start: start - (start % STEADY_SECONDS), length: length + STEADY_SECONDS };
   }
 
-  async function forS3(Bucket: string, Key: string, { start, length }: Period, version?: string): Promise<string> {
+  async function forS3(
+    Bucket: string,
+    Key: string,
+    { start, length }: Period,
+    { version, versionId }: Terms,
+  ): Promise<string> {
     const { getSignedUrl } = await import("@aws-sdk/s3-request-presigner");
-    const command = new GetObjectCommand({ Bucket, Key: checkKey(Key) });
+    const command = new GetObjectCommand({ Bucket, Key: checkKey(Key), VersionId: versionId });
     // S3 has no use for the version, but refuses a parameter that was added after signing.
     command.middlewareStack.add(
       (next) => (call) => {
@@ -81,8 +87,7 @@ export function signer({ s3, aws, deployment, now }: Connection) {
     hasCdn,
     oneOffSecret: once(() => secretAt(signingSecretArn)),
 
-    object: (bucket: string, key: string, { expiresIn, version }: Terms = {}) =>
-      forS3(bucket, key, exactly(expiresIn), version),
+    object: (bucket: string, key: string, terms: Terms = {}) => forS3(bucket, key, exactly(terms.expiresIn), terms),
 
     /** It ignores a client's `baseUrl`: only the deployment's own CDN can reach the private bucket. */
     async privateFile(key: string, { expiresIn, version }: Terms): Promise<string> {
@@ -98,7 +103,7 @@ export function signer({ s3, aws, deployment, now }: Connection) {
       }
       // A URL ends with the credentials that signed it, so it isn't given out again once they have been renewed.
       const { accessKeyId } = await s3.config.credentials();
-      return remembered([key, version, period, accessKeyId], () => forS3(privateBucket, key, period, version));
+      return remembered([key, version, period, accessKeyId], () => forS3(privateBucket, key, period, { version }));
     },
   };
 }

@@ -5,7 +5,8 @@ import { withTimeouts } from "../../../functions/storage/aws.ts";
 import type { Connection } from "../connection/connection.ts";
 import { scanJobs } from "./jobs.ts";
 
-const QUEUES = ["created", "removed", "backfill", "fetch", "purge", "specs"] as const;
+/** Redriving decisions takes `grantReview`. They come last, so that a denial holds nothing else up. */
+const QUEUES = ["created", "removed", "backfill", "fetch", "purge", "specs", "review"] as const;
 
 /** `specs` is the specs table's stream, which has dead letters and no queue. */
 export type QueueName = (typeof QUEUES)[number];

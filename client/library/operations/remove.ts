@@ -1,10 +1,12 @@
-import { DeleteObjectCommand } from "@aws-sdk/client-s3";
+import { DeleteObjectCommand, ListObjectsV2Command } from "@aws-sdk/client-s3";
 import type { Request } from "../../../functions/pipeline/for-clients.ts";
 import { inParallel } from "../../../functions/pipeline/for-clients.ts";
-import { fitsInKey } from "../../../functions/specs/naming.ts";
-import { isStaged, stagedKey } from "../../../functions/specs/staging.ts";
+import { withStagedKey } from "../../../functions/specs/staging.ts";
+import { decodeKey } from "../../../functions/specs/url-path.ts";
 import { checkKey, listOf, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
+import { isDenial } from "../connection/faults.ts";
+import { versionsOf } from "../history/versions.ts";
 import { poll, type WaitOptions } from "../polling.ts";
 import { findUpload } from "../records/find.ts";
 
@@ -17,28 +19,53 @@ export interface Removal {
   key: string;
   /** Whether there was an upload or a record. */
   existed: boolean;
+  /** Present if the bucket keeps the deleted original as an old version, so that `restore` can bring it back. */
+  restorable?: true;
+  /** Present if a quarantined copy stays. `erase` removes that too. */
+  quarantined?: true;
 }
 
 /** S3's own event would leave the files of an image under `cleanup: false`. */
 export const requestCleanup = ({ queue, deployment }: Connection, key: string): Promise<void> =>
   queue<Request>(deployment.removedQueueUrl).send({ key, erase: true });
 
+/** A role that was granted by an earlier release can't tell, and `remove` must still work for it. */
+const falseIfDenied = (error: unknown) => (isDenial(error) ? false : Promise.reject(error));
+
+const hasOldVersion = ({ s3, deployment }: Connection, key: string) =>
+  versionsOf(s3, deployment.uploadsBucket, key).then(
+    (versions) => versions.some(({ deleted }) => !deleted),
+    falseIfDenied,
+  );
+
 async function removeAt(connection: Connection, key: string): Promise<Removal> {
   const { s3, images, deployment } = connection;
   const upload = await findUpload(connection, key);
-  if (upload) await s3.send(new DeleteObjectCommand({ Bucket: deployment.uploadsBucket, Key: key }));
+  const reply = upload && (await s3.send(new DeleteObjectCommand({ Bucket: deployment.uploadsBucket, Key: key })));
   const existed = upload !== undefined || (await images.find(key)) !== undefined;
   if (existed) await requestCleanup(connection, key);
-  return { key, existed };
+  // While versioning is suspended, the marker takes the object's place.
+  const isKept = reply
+    ? reply.DeleteMarker && reply.VersionId !== "null"
+    : existed && (await hasOldVersion(connection, key));
+  return { key, existed, ...(isKept && { restorable: true }) };
 }
+
+const isQuarantined = ({ s3, deployment }: Connection, key: string) =>
+  s3
+    .send(
+      new ListObjectsV2Command({ Bucket: deployment.quarantineBucket, Prefix: key, MaxKeys: 1, EncodingType: "url" }),
+    )
+    .then(({ Contents }) => decodeKey(Contents?.[0]?.Key ?? "") === key, falseIfDenied);
 
 /** A staged upload that waits for the key goes first, or it would bring the image back. */
 async function removeOne(connection: Connection, key: string): Promise<Removal> {
-  const staged = stagedKey(key);
-  const wasStaged = !isStaged(key) && fitsInKey(staged) && (await findUpload(connection, staged)) !== undefined;
+  const [, staged] = withStagedKey(key);
+  const wasStaged = staged !== undefined && (await findUpload(connection, staged)) !== undefined;
   if (wasStaged) await removeAt(connection, staged);
   const removal = await removeAt(connection, key);
-  return { ...removal, existed: removal.existed || wasStaged };
+  const copies = await inParallel(withStagedKey(key), (one) => isQuarantined(connection, one));
+  return { ...removal, existed: removal.existed || wasStaged, ...(copies.includes(true) && { quarantined: true }) };
 }
 
 export async function remove(connection: Connection, keys: string | readonly string[], options: RemoveOptions = {}) {

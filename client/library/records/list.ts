@@ -1,10 +1,11 @@
 /** Pages of records. The table has no order, so the bucket's listing serves wherever it holds all that is asked for. */
+
 import { ScanCommand } from "@aws-sdk/client-dynamodb";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { IMAGE_STATUSES, type ImageRecord, type ImageStatus } from "../../../functions/specs/image-record.ts";
 import { isFolderMarker } from "../../../functions/specs/sources.ts";
 import { quote, suggest } from "../../../functions/specs/spelling.ts";
-import { isStaged } from "../../../functions/specs/staging.ts";
+import { isStaged, stagedKey } from "../../../functions/specs/staging.ts";
 import { takenUnder } from "../../../functions/specs/upload-prefixes.ts";
 import { decodeKey } from "../../../functions/specs/url-path.ts";
 import { keyOf, toItem } from "../../../functions/storage/dynamodb.ts";
@@ -12,12 +13,13 @@ import { blankState, stateFromItem } from "../../../functions/storage/image-stat
 import { checkWhole } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput } from "../error.ts";
+import { imageHistories, inKeyOrder, requireHistory } from "../history/versions.ts";
 import { getMany, visibleRecord } from "./find.ts";
 
 export interface ListOptions {
-  /** Lists only keys that start with this. Staged uploads are listed only if it starts with `.renditor/staged/`. */
+  /** Lists only keys that start with this. Staged uploads are listed only if it starts with `.renditor/staged/`, or if they are `pending`. */
   prefix?: string;
-  /** With no status, `ready` or `processing`, images are in key order, and those without an original are left out. */
+  /** With no status, `ready` or `processing`, images are in key order, and those without an original are left out. `deleted` needs history. */
   status?: ImageStatus;
   /** The maximum number of images in a page, up to 1,000. @default 100 */
   limit?: number;
@@ -41,10 +43,9 @@ const MOST_KEYS = 1000;
 /** A page ends after this many calls, so that a rare status in a huge table costs a bounded time for each page. */
 const MOST_STRETCHES = 10;
 
-const isListed = (key: string, prefix = "") => !isFolderMarker(key) && (!isStaged(key) || isStaged(prefix));
-
-/** S3 sorts keys by their UTF-8 bytes. */
-const inKeyOrder = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
+/** A reviewer must see the staged uploads too. */
+const isListed = (key: string, { prefix = "", status }: ListOptions) =>
+  !isFolderMarker(key) && (!isStaged(key) || isStaged(prefix) || status === "pending");
 
 async function fromBucket(connection: Connection, { prefix, status }: ListOptions, MaxKeys: number, after?: string) {
   const Bucket = connection.deployment.uploadsBucket;
@@ -65,7 +66,7 @@ async function fromBucket(connection: Connection, { prefix, status }: ListOption
     key: page.EncodingType === "url" ? decodeKey(Key) : Key,
     time: LastModified?.getTime() ?? 0,
   }));
-  const files = listed.filter(({ key }) => isListed(key, prefix));
+  const files = listed.filter(({ key }) => isListed(key, { prefix }));
   const records = await getMany(
     connection,
     files.map(({ key }) => key),
@@ -81,18 +82,41 @@ async function fromTable({ dynamo, deployment, now }: Connection, { prefix, stat
   const { Items = [], LastEvaluatedKey } = await dynamo.send(
     new ScanCommand({
       TableName: deployment.imagesTable,
-      FilterExpression: `#status = :status${prefix ? " AND begins_with(id, :prefix)" : ""}`,
+      FilterExpression: `#status = :status${prefix ? " AND (begins_with(id, :prefix) OR begins_with(id, :staged))" : ""}`,
       ExpressionAttributeNames: { "#status": "status" },
-      ExpressionAttributeValues: toItem({ ":status": status, ":prefix": prefix || undefined }),
+      ExpressionAttributeValues: toItem({
+        ":status": status,
+        ...(prefix && { ":prefix": prefix, ":staged": stagedKey(prefix) }),
+      }),
       ExclusiveStartKey: after === undefined ? undefined : keyOf(after),
     }),
   );
   return {
     images: Items.flatMap((item) => visibleRecord(stateFromItem(item), now()) ?? []).filter(({ id }) =>
-      isListed(id, prefix),
+      isListed(id, { prefix, status }),
     ),
     last: LastEvaluatedKey?.id?.S,
   };
+}
+
+/** The deleted images that have a version to restore. They have no record, so each gets one made from that version. */
+async function fromVersions(connection: Connection, { prefix }: ListOptions, after?: string): Promise<Stretch> {
+  await requireHistory(connection);
+  for await (const page of imageHistories(connection, prefix, after)) {
+    if (page.length === 0) continue;
+    const images = page.flatMap(({ key, versions: [latest, ...older] }): ImageRecord | [] => {
+      const stored = latest?.deleted && older.find(({ deleted }) => !deleted);
+      if (!stored) return [];
+      return {
+        ...blankState(key, Date.parse(latest.at)).record,
+        status: "deleted",
+        etag: stored.etag,
+        bytes: stored.bytes,
+      };
+    });
+    return { images, last: page.at(-1)?.key };
+  }
+  return { images: [] };
 }
 
 const cursorOf = (key: string) => Buffer.from(key).toString("base64url");
@@ -118,7 +142,7 @@ export async function list(connection: Connection, options: ListOptions = {}): P
     const keys = Math.min(limit * 2 ** stretches, MOST_KEYS);
     const stretch: Stretch = await (isInBucket
       ? fromBucket(connection, options, keys, after)
-      : fromTable(connection, options, after));
+      : (status === "deleted" ? fromVersions : fromTable)(connection, options, after));
     images.push(...stretch.images);
     after = images.length > limit ? images[limit - 1]?.id : stretch.last;
     if (after === undefined) return { images };

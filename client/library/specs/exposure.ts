@@ -42,7 +42,7 @@ function possibleBy({ before, after }: Change): Exposure["uncounted"] {
 function specsOf(image: ImageState, { specs }: Catalog): string[] {
   const { id, status, renditions } = image.record;
   // Deleting an invalid rule releases the uploads that it held, which were meant to be private too.
-  const isRenderable = status === "held" || (status !== "detached" && isAccepted(image));
+  const isRenderable = status === "held" || status === "pending" || (status !== "detached" && isAccepted(image));
   return [
     ...renditions.map(({ spec }) => spec),
     ...specs.filter((spec) => isRenderable && appliesTo(spec, id)).map((spec) => spec.id),

@@ -1,12 +1,12 @@
 /** What an edit would do to one image's files. It compares the pipeline's forecast with the record. */
+
 import { type FileForecast, forecastFiles } from "../../../functions/pipeline/for-clients.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { variantOf } from "../../../functions/specs/naming.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
-import type { Upload } from "../../../functions/storage/uploads.ts";
 import type { Connection } from "../connection/connection.ts";
 import { resultSize } from "../delivery/result-size.ts";
-import { findUpload } from "../records/find.ts";
+import { findImages, findUpload } from "../records/find.ts";
 
 export interface Forecast {
   /** It gets a file at a key that it doesn't have now. */
@@ -40,19 +40,27 @@ function forecastFor(connection: Connection, image: ImageState, { due, kept }: F
   };
 }
 
+/** Every image reads the same few files, such as a watermark's. */
+function onceForEach<Value>(find: (key: string) => Promise<Value>) {
+  const found = new Map<string, Promise<Value>>();
+  return (key: string) => {
+    const value = found.get(key) ?? find(key);
+    found.set(key, value);
+    return value;
+  };
+}
+
 /**
  * Gives a function from an image to a forecast for each of the edited ids.
  *
  * @param catalog the specs table as it would be after the edits
  */
 export function forecaster(connection: Connection, catalog: Catalog, ids: readonly string[]) {
-  const assets = new Map<string, Promise<Upload | undefined>>();
-  function findOnce(key: string) {
-    const asset = assets.get(key) ?? findUpload(connection, key);
-    assets.set(key, asset);
-    return asset;
-  }
-  const reader = { ...connection, uploads: { ...connection.uploads, find: findOnce } };
+  const reader = {
+    ...connection,
+    uploads: { ...connection.uploads, find: onceForEach((key) => findUpload(connection, key)) },
+    images: { ...connection.images, find: onceForEach(async (key) => (await findImages(connection, [key]))[0]) },
+  };
   const readsMetadata = catalog.specs.some(
     ({ id, processors }) => ids.includes(id) && processors.some(({ references }) => references.size > 0),
   );

@@ -61,6 +61,7 @@ export type RuleInput = Common & {
   aspectRatio?: Measure<number | `${number}:${number}`> | null;
   mode?: Choice<ColorMode> | null;
   animated?: Choice<boolean> | null;
+  review?: boolean | null;
   onReject?: "keep" | "quarantine" | "delete" | null;
   process?: string | (DrawingInput & { format?: "auto" | OutputFormat }) | null;
   unzip?: boolean | "delete" | null;

@@ -1,12 +1,12 @@
 /** A rename that can't lose the image: a staged copy, and a delete once that has been accepted. */
 
-import { randomUUID } from "node:crypto";
-import { allOf, fitsInMetadata, isOwnMark, KEEPS_TARGET_MARK } from "../../../functions/pipeline/for-clients.ts";
+import { allOf, KEEPS_TARGET_MARK, MOVED_FROM_MARK } from "../../../functions/pipeline/for-clients.ts";
 import { accessOf } from "../../../functions/rules/access.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
+import type { Metadata } from "../../../functions/specs/processor-calls.ts";
 import { isStaged } from "../../../functions/specs/staging.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
-import { type Upload, UploadArchived, UploadChanged } from "../../../functions/storage/uploads.ts";
+import { type Upload, UploadChanged } from "../../../functions/storage/uploads.ts";
 import { checkKey, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput, RenditorError } from "../error.ts";
@@ -14,7 +14,7 @@ import { requestCleanup, waitForCleanup } from "../operations/remove.ts";
 import type { WaitOptions } from "../polling.ts";
 import { findUpload } from "../records/find.ts";
 import { anotherName, checkUsableKey, MOST_NAMES } from "./keys.ts";
-import { checkIfExists, type IfExists, objectKeyFor } from "./staging.ts";
+import { checkIfExists, type IfExists, objectKeyFor, stageCopy } from "./staging.ts";
 import { waitFor } from "./wait.ts";
 
 export interface MoveOptions extends WaitOptions {
@@ -24,29 +24,26 @@ export interface MoveOptions extends WaitOptions {
 
 const exists = (key: string) => new RenditorError("exists", `There is already an upload at ${named(key)}.`);
 
-async function stageCopy(connection: Connection, source: Upload, key: string, ifExists: IfExists) {
-  const [staged, uploadId] = [objectKeyFor(connection, key, { staged: true }), randomUUID()];
-  const kept = Object.entries(source.metadata).filter(([name]) => !isOwnMark(name));
-  const marks = { [UPLOAD_ID_MARK]: uploadId, ...(ifExists !== "overwrite" && { [KEEPS_TARGET_MARK]: "1" }) };
-  const metadata = { ...Object.fromEntries(kept), ...marks };
-  if (!fitsInMetadata(metadata)) {
-    throw badInput(
-      `${named(source.key)} has too much metadata to be moved: S3 allows 2KB, and a move adds up to 72 bytes.`,
-    );
-  }
-  const inTheWay = ifExists === "overwrite" ? await findUpload(connection, staged) : undefined;
-  try {
-    await connection.uploads.copy(source, staged, inTheWay, metadata);
-  } catch (error) {
-    if (error instanceof UploadArchived) throw badInput(`${error.message} Restore it first.`, error);
-    if (!(error instanceof UploadChanged)) throw error;
-    const message = `${named(source.key)} was not moved: it changed during the move, or another upload for ${named(key)} is staged.`;
-    throw new RenditorError("exists", message, { cause: error });
-  }
-  return { key, uploadId, staged: true };
+/** An approval follows the image, if there is room to say where it came from. */
+function marksFor({ key }: Upload, ifExists: IfExists): { needed: Metadata; optional: Metadata } {
+  return {
+    needed: ifExists === "overwrite" ? {} : { [KEEPS_TARGET_MARK]: "fail" },
+    optional: { [MOVED_FROM_MARK]: Buffer.from(key).toString("base64url") },
+  };
 }
 
-/** A copy that is held would otherwise move by itself later, and leave the image at both keys. */
+async function stageMove(connection: Connection, source: Upload, key: string, ifExists: IfExists) {
+  const inTheWay =
+    ifExists === "overwrite"
+      ? await findUpload(connection, objectKeyFor(connection, key, { staged: true }))
+      : undefined;
+  const copy = await stageCopy(connection, source, key, marksFor(source, ifExists), inTheWay);
+  if (copy) return copy;
+  const message = `${named(source.key)} was not moved: it changed during the move, or another upload for ${named(key)} is staged.`;
+  throw new RenditorError("exists", message);
+}
+
+/** A copy that is held or pending would otherwise move by itself later, and leave the image at both keys. */
 async function unstage(connection: Connection, { key, uploadId }: { key: string; uploadId: string }): Promise<void> {
   const staged = await findUpload(connection, objectKeyFor(connection, key, { staged: true }));
   if (staged?.metadata[UPLOAD_ID_MARK] === uploadId) await connection.uploads.remove(staged).catch(() => {});
@@ -55,12 +52,15 @@ async function unstage(connection: Connection, { key, uploadId }: { key: string;
 /** The record of a copy at `key`, once the rules there have accepted it. */
 async function copyTo(connection: Connection, source: Upload, key: string, ifExists: IfExists, options: WaitOptions) {
   if (ifExists !== "overwrite" && (await findUpload(connection, key))) throw exists(key);
-  const copy = await stageCopy(connection, source, key, ifExists);
+  const copy = await stageMove(connection, source, key, ifExists);
   const record = await waitFor(connection, { ...copy, hasLanded: true }, options).finally(() =>
     unstage(connection, copy),
   );
   if (record.status === "ready") return record;
-  const why = record.errors.map(({ message }) => message).join(" ");
+  const why =
+    record.status === "pending"
+      ? "Images at that key need a review, and this one has had none. Upload it there instead."
+      : record.errors.map(({ message }) => message).join(" ");
   const code =
     record.errors[0]?.rule !== "superseded" ? "rejected" : ifExists === "overwrite" ? "superseded" : "exists";
   throw new RenditorError(code, `${named(source.key)} was not moved to ${named(key)}. ${why}`, { record });

@@ -1,10 +1,18 @@
-/** What uploads, presigned forms and moves share about where an object is written. */
+/** What uploads, presigned forms, moves and restores share about where an object is written. */
+
+import { randomUUID } from "node:crypto";
+import { fitsInMetadata, isOwnMark } from "../../../functions/pipeline/for-clients.ts";
 import { fitsInKey } from "../../../functions/specs/naming.ts";
+import type { Metadata } from "../../../functions/specs/processor-calls.ts";
 import { isStaged, STAGED_PREFIX, stagedKey } from "../../../functions/specs/staging.ts";
 import { isTaken } from "../../../functions/specs/upload-prefixes.ts";
+import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
+import type { Upload } from "../../../functions/storage/uploads.ts";
+import { UploadArchived, UploadChanged } from "../../../functions/storage/uploads.ts";
 import { named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput } from "../error.ts";
+import { findUpload } from "../records/find.ts";
 
 export interface StagingOptions {
   /** Leaves the key as it is until the upload has been accepted, so that a rejected one replaces nothing. */
@@ -28,4 +36,35 @@ export function objectKeyFor({ uploadPrefixes }: Connection, key: string, { stag
   if (isStaged(key)) throw badInput(`The key ${named(key)} is already a staged key. Give the image's final key.`);
   if (fitsInKey(stagedKey(key))) return stagedKey(key);
   throw badInput(`The key ${named(key)} is too long to be staged: "${STAGED_PREFIX}" must fit in its 1,024 bytes too.`);
+}
+
+/**
+ * Stages a copy of an object for `key`, with its metadata, headers and tags. `undefined` if the source has changed, or
+ * another upload than `inTheWay` is staged.
+ */
+export async function stageCopy(
+  connection: Connection,
+  source: Upload,
+  key: string,
+  marks: { needed: Metadata; optional?: Metadata },
+  inTheWay?: Upload,
+): Promise<{ key: string; uploadId: string; staged: true } | undefined> {
+  const [staged, uploadId] = [objectKeyFor(connection, key, { staged: true }), randomUUID()];
+  const kept = Object.entries(source.metadata).filter(([name]) => !isOwnMark(name));
+  const least = { ...Object.fromEntries(kept), [UPLOAD_ID_MARK]: uploadId, ...marks.needed };
+  const metadata = [{ ...least, ...marks.optional }, least].find(fitsInMetadata);
+  if (!metadata) {
+    throw badInput(
+      `${named(source.key)} has too much metadata to be copied: S3 allows 2KB, and Renditor adds up to 75 bytes.`,
+    );
+  }
+  try {
+    await connection.uploads.copy(source, staged, inTheWay, metadata);
+  } catch (error) {
+    if (error instanceof UploadArchived) throw badInput(`${error.message} Restore it in S3 first.`, error);
+    if (!(error instanceof UploadChanged)) throw error;
+    // When the SDK repeats a copy whose reply was lost, what is in the way is this very copy.
+    if ((await findUpload(connection, staged))?.metadata[UPLOAD_ID_MARK] !== uploadId) return undefined;
+  }
+  return { key, uploadId, staged: true };
 }

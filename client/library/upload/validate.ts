@@ -13,7 +13,7 @@ export interface ValidateOptions extends KeyOptions, MetadataOptions {}
 /** The record that this upload would get. */
 export interface Validation
   extends Pick<ImageRecord, "status" | "errors" | "warnings" | "bytes" | "format" | "width" | "height" | "frames"> {
-  /** Whether the upload would be accepted. */
+  /** Whether the upload would be accepted, or go to review. */
   ok: boolean;
   key: string;
 }

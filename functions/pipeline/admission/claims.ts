@@ -5,6 +5,7 @@ import { type ImageState, UPLOAD_ID_MARK } from "../../storage/image-state.ts";
 import type { Claim } from "../../storage/ledger.ts";
 import type { Upload } from "../../storage/uploads.ts";
 import type { Arrival } from "../messages.ts";
+import { hasNewDecision } from "./review.ts";
 import { endClaim, isIn, isMaster } from "./state.ts";
 import type { AdmissionView } from "./steps.ts";
 
@@ -12,6 +13,7 @@ import type { AdmissionView } from "./steps.ts";
 export const EVENT_WINDOW_MS = 15 * 60_000;
 
 const REVALIDATION = "revalidation";
+const DECISION = "decision";
 
 /** S3's sequencers are hexadecimal, of no fixed length, and order the events of one key. */
 export const isLater = (sequencer: string, than: string | undefined): boolean =>
@@ -35,6 +37,8 @@ function claimIdOf(view: AdmissionView): string | undefined {
   const { request, upload, caller } = view;
   if (caller !== "uploads") return undefined;
   if (request.revalidate === upload.etag) return REVALIDATION;
+  if (request.decided) return DECISION;
+  if (request.retry?.etag === upload.etag) return `retry ${request.retry.token}`;
   if (request.fetchFailure?.etag === upload.etag) return `fetch ${request.fetchFailure.status}`;
   return newEventIn(view)?.sequencer;
 }
@@ -53,14 +57,20 @@ function allowanceOf(view: AdmissionView, id: string): Claim["as"] | undefined {
   const { image, request } = view;
   const event = newEventIn(view);
   if (id === REVALIDATION) return isMaster(image) || isIn(image, "unpacked") ? undefined : "upload";
+  if (id === DECISION) return hasNewDecision(image) ? "upload" : undefined;
+  if (request.retry) {
+    if (request.retry.token === image.ledger.retriedBy) return undefined;
+    // An accepted image may have failed in its renditions, and no retry rejects it.
+    return isMaster(image) || isIn(image, "accepted", "unpacked") ? "edit" : "copy";
+  }
   if (!event) {
     const isNews =
       isIn(image, "fetching") || (isIn(image, "fetchFailed") && request.fetchFailure?.status === "rejected");
-    return isNews ? "upload" : undefined;
+    return !isNews ? undefined : image.ledger.retriedBy ? "copy" : "upload";
   }
   if (isMaster(image)) return "edit";
   if (!mayBeSelfCopy(view, event)) return "upload";
-  return isIn(image, "accepted", "passed", "unpacked", "fetching")
+  return isIn(image, "accepted", "passed", "unpacked", "fetching", "pending")
     ? "edit"
     : isIn(image, "rejected") || !image.ledger.verdict
       ? "copy"

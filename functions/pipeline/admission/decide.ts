@@ -2,7 +2,7 @@
  * May this upload become the original? `nextStep` answers from the record and from what has been observed, and calls
  * nothing. `admit.ts` carries its steps out; sweeps, revalidation and the CDN only read them.
  *
- * An upload goes through these in order: identify, claim, judge, fetch or unpack, process, decode, move, remove.
+ * An upload goes through these in order: identify, claim, judge, await review, fetch or unpack, process, decode, move, remove.
  */
 
 import { rulesHolding } from "../../rules/cascade.ts";
@@ -16,6 +16,7 @@ import { mayBeSameBytes } from "./identity.ts";
 import { judge } from "./judge.ts";
 import { afterProcessing } from "./masters.ts";
 import { removalOf } from "./removal.ts";
+import { hasNewDecision } from "./review.ts";
 import { afterFindingTarget, mustNoteTarget } from "./staging.ts";
 import {
   addToVerdict,
@@ -24,6 +25,7 @@ import {
   noteClaim,
   noteDecoding,
   noteJudgement,
+  noteRetry,
   noteUpload,
   noteVerdict,
   verdictOf,
@@ -44,7 +46,10 @@ function identify(view: AdmissionView, observed: Observed): Decision {
   const { image, upload } = view;
   if (isRecorded(image, upload)) {
     const claim = newClaimOf(view);
-    return judgeIfDue(claim ? at(view, noteClaim(image, claim, upload, newEventIn(view))) : view, observed);
+    if (!claim) return judgeIfDue(view, observed);
+    const { retry } = view.request;
+    const claimed = noteClaim(image, claim, upload, newEventIn(view));
+    return judgeIfDue(at(view, retry ? noteRetry(claimed, retry.token) : claimed), observed);
   }
   const sameness = mayBeSameBytes(view) ? observed.sameness : "other";
   if (!sameness) return ask(view, { type: "read", what: "sameness" });
@@ -54,6 +59,7 @@ function identify(view: AdmissionView, observed: Observed): Decision {
 function judgeIfDue(view: AdmissionView, observed: Observed): Decision {
   const { image, upload } = view;
   if (!mayApplyRules(view)) {
+    if (hasNewDecision(image)) return ask(view, forward({ key: upload.key, decided: true }));
     if (mustAwaitEvent(view)) return image.ledger.verdict ? ask(view, DONE) : awaitEvent(view);
     if (isStaged(upload.key))
       return ask(view, isStuck(view) ? forward({ key: upload.key, revalidate: upload.etag }) : DONE);

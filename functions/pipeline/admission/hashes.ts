@@ -17,7 +17,7 @@ export async function listHashes({ hashes }: Stores, lease: Lease): Promise<void
   const { record, ledger } = lease.image;
   const { master, formerMasters = [] } = ledger;
   const used = usedVoucherIn(ledger);
-  for (const sha256 of formerMasters) if (sha256 !== master?.sha256) await hashes.addExpiring(sha256, record.id);
+  for (const sha256 of formerMasters) if (sha256 !== master?.sha256) await hashes.addFormerMaster(sha256, record.id);
   if (master?.state === "stored") await hashes.add(master.sha256, record.id);
   if (used && used !== (ledger.presence === "stored" && ledger.voucher))
     await hashes.expire(used, stagedKey(record.id));

@@ -1,22 +1,16 @@
 /** What the rules make of an upload. It is pure: where it needs a reading that it lacks, it gives that reading's name. */
 
 import { oversizeErrors } from "../../intake/examine.ts";
-import { policyFor, rulesHolding } from "../../rules/cascade.ts";
-import { checkImage } from "../../rules/checks.ts";
-import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
+import { rulesHolding } from "../../rules/cascade.ts";
+import type { ImageError } from "../../specs/image-record.ts";
 import { quote } from "../../specs/spelling.ts";
 import { isStaged, targetOf } from "../../specs/staging.ts";
 import type { Master, Verdict } from "../../storage/ledger.ts";
-import { expectsEvent, isCopy, isRevalidation, mayApplyRules, newEventIn } from "./claims.ts";
-import { ARCHIVE_MARK, hasMasterMark } from "./marks.ts";
-import { isKnownMaster, mayBeMaster } from "./masters.ts";
-import { mayHaveMoved, wasAcceptedWhenStaged } from "./staging.ts";
+import { expectsEvent, mayApplyRules } from "./claims.ts";
+import { BY_REVALIDATING, type JudgementOrNeed, judgePicture } from "./judge-picture.ts";
+import { ARCHIVE_MARK } from "./marks.ts";
 import { isIn, type Judgement, rejection, verdictOf } from "./state.ts";
 import type { AdmissionView, Observed, Readings } from "./steps.ts";
-
-type JudgementOrNeed = Judgement | keyof Readings | "earlierMasters";
-
-const BY_REVALIDATING = "on arrival or by `renditor revalidate --apply`";
 
 function heldByRules({ catalog, upload }: AdmissionView): Verdict | undefined {
   const errors = rulesHolding(catalog, upload.key).map(
@@ -52,49 +46,6 @@ function judgeArchive(view: AdmissionView): Judgement {
     verdict: mayApplyRules(view) || hasArrived ? verdictOf("unpacking") : awaitingOwnEvent(view, "archive"),
     isArchive: true,
   };
-}
-
-function judgePicture(view: AdmissionView, readings: Readings, facts: ImageFacts): JudgementOrNeed {
-  const { image, upload, policy } = view;
-  const event = newEventIn(view);
-  const errors = checkImage(policy, facts);
-  const passed = verdictOf("passed");
-  const sha256 = image.ledger.sha256 ?? readings.sha256;
-  if (image.ledger.facts && !policy.process && errors.length === 0) return { verdict: passed };
-  if (sha256 === undefined) return "sha256";
-
-  const hashes = policy.process || mayHaveMoved(view) ? readings.hashes : { entries: [] };
-  if (!hashes) return "hashes";
-  const isMaster = isKnownMaster(view, hashes.entries);
-  const voucher = wasAcceptedWhenStaged(view, hashes.entries) ? sha256 : undefined;
-  if (hashes.isIncomplete && !isMaster && !voucher) return "earlierMasters";
-  // A staged master is recognised again at its target.
-  const master = isStaged(upload.key) ? undefined : ({ state: "stored", sha256, warnings: [] } as const);
-  const asMaster = { verdict: passed, facts, sha256, master, voucher };
-  if (isMaster && (errors.length === 0 || !event || isCopy(event))) return asMaster;
-
-  // Its verdict was reached when it was staged, or when it was asked for before this event came.
-  const { arrival, judgedAsOf } = image.ledger;
-  const wasAccepted =
-    voucher || (event && isIn(image, "accepted") && arrival === undefined && upload.modifiedAt === judgedAsOf);
-  // Anyone can make the mark up, so it never lets an upload past a check, nor past `process` on arrival.
-  const isMarked = hasMasterMark(upload, sha256);
-  if (errors.length > 0 && !wasAccepted) {
-    const mustKeep = isMaster || isMarked || mayBeMaster(view, facts, errors);
-    return { verdict: rejection(errors, mustKeep ? "master" : undefined), facts, sha256 };
-  }
-  if (policy.process && isMarked && (isRevalidation(view) || (!event && arrival === undefined))) return asMaster;
-  return { verdict: { ...passed, warnings: whyNotProcessed(view) }, facts, sha256, voucher };
-}
-
-function whyNotProcessed(view: AdmissionView): string[] {
-  const { catalog, upload, policy } = view;
-  const [reader] = catalog.readers.get(upload.key) ?? [];
-  if (reader !== undefined && policyFor(catalog, upload.key).process)
-    return [`The upload is not processed, because ${quote(reader)} reads it.`];
-  return policy.process && !mayApplyRules(view)
-    ? [`The upload is not processed: that is done only ${BY_REVALIDATING}.`]
-    : [];
 }
 
 const refused = ({ errors, isOurLimit }: { errors: readonly ImageError[]; isOurLimit: boolean }): Judgement => ({

@@ -6,10 +6,16 @@ import type { Upload } from "../../storage/uploads.ts";
 export const ARCHIVE_MARK = "renditor-archive";
 
 /** On a master. It holds the start of the master's own hash, so it means nothing on other bytes. */
-const MASTER_MARK = "renditor-master";
+export const MASTER_MARK = "renditor-master";
 
 /** On a staged upload that must not replace anything at its target. With the value `rename`, it takes another name. */
 export const KEEPS_TARGET_MARK = "renditor-keep-target";
+
+/** On the copy that `move` makes. It holds the source's key in base64url, so that an approval can be looked up. */
+export const MOVED_FROM_MARK = "renditor-moved-from";
+
+/** On the copy that `restore` makes. It holds the id of the version. */
+export const RESTORED_MARK = "renditor-restored";
 
 /** On a fetched image whose URL was edited or written again during the download. It holds that time. */
 export const REWRITTEN_LINK_MARK = "renditor-link-written";

@@ -4,16 +4,24 @@ import { haveSameRules } from "../../rules/cascade.ts";
 import { SHOWN_EVERYWHERE } from "../../specs/formats.ts";
 import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
 import { Refusal } from "../../specs/image-record.ts";
-import { isStaged } from "../../specs/staging.ts";
+import { isStaged, targetOf } from "../../specs/staging.ts";
 import type { HashEntry } from "../../storage/hashes-table.ts";
 import type { ImageState } from "../../storage/image-state.ts";
 import { newEventIn, wasWrittenAfter } from "./claims.ts";
+import { RESTORED_MARK } from "./marks.ts";
 import { addToVerdict, isIn, noteMaster, noteVerdict, refusalVerdict } from "./state.ts";
 import type { AdmissionView, Step, StepResult } from "./steps.ts";
 
-/** Whether these bytes are a master that was made under the same rules. */
-export const isKnownMaster = ({ catalog, upload, policy }: AdmissionView, entries: readonly HashEntry[]): boolean =>
-  policy.process !== undefined && entries.some(({ key }) => !isStaged(key) && haveSameRules(catalog, key, upload.key));
+export const mayBeKnownMaster = ({ policy, upload }: AdmissionView): boolean =>
+  policy.process !== undefined || RESTORED_MARK in upload.metadata;
+
+/** The keys at which these bytes were a master: under the same rules, or for a restore, at this very key. */
+export function masterKeysIn(view: AdmissionView, entries: readonly HashEntry[]): string[] {
+  const { catalog, upload, policy } = view;
+  const counts = (key: string) =>
+    policy.process ? !isStaged(key) && haveSameRules(catalog, key, upload.key) : key === targetOf(upload.key);
+  return mayBeKnownMaster(view) ? entries.map(({ key }) => key).filter(counts) : [];
+}
 
 /**
  * Whether a rejected picture could be a master that nothing vouches for, as when an earlier deployment made it and a

@@ -46,7 +46,7 @@ export async function moveToTarget(work: Work, upload: Upload, older: Upload | u
   const { pipeline, lease, source } = work;
   const sha256 = await source.sha256();
   await lease.save(noteMove(lease.image, { sha256 }));
-  await pipeline.hashes.addExpiring(sha256, upload.key);
+  await pipeline.hashes.addVoucher(sha256, upload.key);
   await intakeOf(work).bucket.copy(upload, targetOf(upload.key), older);
   lease.image = noteMove(lease.image, { sha256, at: pipeline.now() });
   await removeOriginal(work, upload, "delete");

@@ -1,11 +1,13 @@
 /** Takes the readings that a verdict depends on. It changes nothing, so revalidation's report uses it too. */
 
+import { Refusal } from "../../specs/image-record.ts";
 import { targetOf } from "../../specs/staging.ts";
 import { type Upload, UploadArchived } from "../../storage/uploads.ts";
 import type { Stores } from "../pipeline.ts";
 import type { Source } from "../source.ts";
 import { isCopy, newEventIn } from "./claims.ts";
 import { compareBytes } from "./identity.ts";
+import { claimedOriginOf } from "./review.ts";
 import type { AdmissionView, Observed, Readings, TargetState } from "./steps.ts";
 
 type Reading = (stores: Stores, view: AdmissionView, source: Source) => Promise<Readings>;
@@ -26,6 +28,20 @@ const READINGS: Record<keyof Readings, Reading> = {
     const entries = await hashes.entriesOf(view.image.ledger.sha256 ?? (await source.sha256()));
     return { hashes: { entries, isIncomplete } };
   },
+
+  async origin({ images }, { upload }) {
+    const key = claimedOriginOf(upload);
+    return { origin: { image: key === undefined ? undefined : await images.find(key) } };
+  },
+
+  wholeness: (_, __, source) =>
+    source
+      .picture()
+      .then((picture) => picture.render([]))
+      .then(
+        () => ({ wholeness: {} }),
+        (error) => (error instanceof Refusal ? { wholeness: { refusal: error } } : Promise.reject(error)),
+      ),
 };
 
 export const read = (what: keyof Readings, ...from: Parameters<Reading>): Promise<Observed> =>

@@ -39,7 +39,9 @@ export function removalOf(view: AdmissionView): Removal | undefined {
   const [reader] = view.catalog.readers.get(upload.key) ?? [];
   if (reader !== undefined) return { warning: `The upload is kept, because ${quote(reader)} reads it.` };
   if (claimOf(view)?.as === "copy")
-    return { warning: "The upload is kept, because it may only have been copied onto itself." };
+    return {
+      warning: `The upload is kept, because ${image.ledger.retriedBy ? "a retry removes nothing" : "it may only have been copied onto itself"}.`,
+    };
   const mayQuarantine = how === "quarantine" && (verdict.keepReason === "ourLimit" || isStaged(upload.key));
   if (verdict.keepReason && !mayQuarantine) return { warning: KEEP_WARNINGS[verdict.keepReason] };
   if (how === "quarantine" && upload.bytes > LARGEST_COPY_BYTES) {

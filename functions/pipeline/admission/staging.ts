@@ -23,7 +23,7 @@ export function mayHaveMoved(view: AdmissionView): boolean {
 /** Whether this object is the copy that a move made. A later copy of the same bytes is an upload like any other. */
 export function wasAcceptedWhenStaged(view: AdmissionView, entries: readonly HashEntry[]): boolean {
   const { key, modifiedAt } = view.upload;
-  const movedAt = entries.find((entry) => entry.key === stagedKey(key))?.leftAt;
+  const movedAt = entries.find((entry) => entry.key === stagedKey(key))?.movedAt;
   return mayHaveMoved(view) && movedAt !== undefined && modifiedAt < movedAt + EVENT_WINDOW_MS;
 }
 
@@ -81,7 +81,7 @@ const isKept = ({ metadata }: Upload, target: Upload) =>
 
 /** A staged upload that must wait notes whether its target exists, so that a delete in the meantime is seen. */
 export const mustNoteTarget = ({ image, upload }: AdmissionView): boolean =>
-  isStaged(upload.key) && isIn(image, "heldByRule") && image.ledger.hadTarget === undefined;
+  isStaged(upload.key) && isIn(image, "heldByRule", "pending") && image.ledger.hadTarget === undefined;
 
 function ageAt(view: AdmissionView, { upload: target, image: found }: TargetState) {
   const { image, upload } = view;

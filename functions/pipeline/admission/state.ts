@@ -4,7 +4,7 @@ import { isOurLimit } from "../../intake/examine.ts";
 import { type ImageError, type ImageFacts, Refusal } from "../../specs/image-record.ts";
 import { inAWeek } from "../../storage/dynamodb.ts";
 import { type ImageState, UPLOAD_ID_MARK } from "../../storage/image-state.ts";
-import type { Claim, Ledger, Master, Unpacking, Verdict } from "../../storage/ledger.ts";
+import type { Claim, Ledger, Master, Review, Unpacking, Verdict } from "../../storage/ledger.ts";
 import type { Upload } from "../../storage/uploads.ts";
 import { UploadArchived } from "../../storage/uploads.ts";
 import type { Arrival } from "../messages.ts";
@@ -89,7 +89,21 @@ function rewrittenBy(event: Arrival, upload: Upload, { arrival, master }: Ledger
   return { ...when, ...(master?.from && { master: { ...master, from: { ...master.from, ...when } } }) };
 }
 
-/** Begins to see an event or a revalidation through. */
+/** Bytes that a reviewer refused may be offered again, and then wait for a new decision. */
+export const noteRetry = (image: ImageState, retriedBy: string): ImageState => {
+  const isReopened = image.ledger.review?.decision === "reject" && isIn(image, "rejected");
+  return edit(image, { retriedBy, ...(isReopened && { review: {} }) }, { status: "processing" });
+};
+
+/** The same bytes, uploaded again, are a new upload. Only an approval outlasts that, or a decision that is under way. */
+function reviewAfter(event: Arrival, image: ImageState): Review | undefined {
+  const { review, arrival } = image.ledger;
+  const isUploadedAgain = arrival !== undefined && !event.copy && !event.inParts;
+  const lasts = review?.decision === "approve" || (review?.decision !== undefined && isIn(image, "pending"));
+  return isUploadedAgain && !lasts ? undefined : review;
+}
+
+/** Begins to see an event, a revalidation, a retry or a decision through. */
 export function noteClaim(image: ImageState, claim: Claim, upload: Upload, event?: Arrival): ImageState {
   const { record, ledger } = image;
   const uploadId = upload.metadata[UPLOAD_ID_MARK];
@@ -104,7 +118,8 @@ export function noteClaim(image: ImageState, claim: Claim, upload: Upload, event
   const news = { isEvent: true, purge: ledger.news?.purge ?? [] };
   const uploadedAt = fetchedAt ?? event.time ?? upload.modifiedAt;
   const mayBeOlder = fetchedAt === undefined ? event.copy || event.inParts || undefined : ledger.mayBeOlder;
-  return edit(image, { claim, news, uploadedAt, mayBeOlder, hadTarget: undefined }, { uploadId, status: "processing" });
+  const afresh = { hadTarget: undefined, retriedBy: undefined, review: reviewAfter(event, image) };
+  return edit(image, { claim, news, uploadedAt, mayBeOlder, ...afresh }, { uploadId, status: "processing" });
 }
 
 /** Ends a claim. Its event, if it had one, is from now on a repeat. */
@@ -137,6 +152,7 @@ export function noteJudgement(image: ImageState, upload: Upload, judgement: Judg
       facts,
       sha256,
       judgedAsOf: upload.modifiedAt,
+      review: image.ledger.review ?? (state === "pending" ? {} : undefined),
       voucher: judgement.voucher ?? image.ledger.voucher,
       ...(master ? { master } : withoutMaster(image.ledger)),
     },

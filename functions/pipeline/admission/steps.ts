@@ -2,7 +2,7 @@
 
 import type { Examination } from "../../intake/examine.ts";
 import type { Catalog } from "../../specs/catalog.ts";
-import type { ImageFacts } from "../../specs/image-record.ts";
+import type { ImageFacts, Refusal } from "../../specs/image-record.ts";
 import type { Limits } from "../../specs/limits.ts";
 import type { Policy } from "../../specs/rule.ts";
 import type { Drawing } from "../../specs/spec.ts";
@@ -39,6 +39,10 @@ export interface Readings {
   readonly sha256?: string;
   /** What the hashes table has for these bytes, and whether it may still lack masters of format version 1. */
   readonly hashes?: { readonly entries: readonly HashEntry[]; readonly isIncomplete?: boolean };
+  /** The record of the key that the upload says it was moved from. */
+  readonly origin?: { readonly image?: ImageState };
+  /** What a decode that writes no files showed, so that nobody is asked to review a damaged picture. */
+  readonly wholeness?: { readonly refusal?: Refusal };
 }
 
 /** The result of a rule's `process`. */

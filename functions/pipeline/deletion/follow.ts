@@ -18,20 +18,23 @@ import { noteFault } from "../record/state.ts";
 import { deleteFiles, deleteRenditions } from "../renditions/buckets.ts";
 import { decideWithoutUpload } from "./decide.ts";
 
-async function erase(writer: Writer, lease: Lease): Promise<void> {
+/** Deletes an image's files and its record. Gives the number of files that were there. */
+export async function cleanUpImage(writer: Writer, lease: Lease): Promise<number> {
   const { id: key, etag } = lease.image.record;
   const files = keysOf(lease.image);
+  let deleted = 0;
   if (etag !== undefined || files.length > 0) {
     await lease.save(beginErasure(lease.image));
     await listHashes(writer, lease);
     await writer.publish({ type: "cleanup.started", key, files });
-    await deleteFiles(writer, key, files);
+    deleted = await deleteFiles(writer, key, files);
     await purgeFromCdn(writer, cachedNamesOf(lease.image, [...files, ...(lease.image.ledger.news?.purge ?? [])]));
     await writer.publish({ type: "cleanup.finished", key, files });
     writer.observer.info("The image is erased", { key, files: files.length });
     writer.observer.measure("ImagesErased", 1);
   }
   lease.image = blankState(key, writer.now());
+  return deleted;
 }
 
 /** The record of an upload that Renditor removed keeps the verdict, for a week. */
@@ -53,7 +56,7 @@ async function announceRemoval(writer: Writer, lease: Lease): Promise<void> {
 
 /** Finishes what was begun for the last upload, before another takes its record. */
 export async function finishDeletion(writer: Writer, lease: Lease, upload: Upload): Promise<void> {
-  if (lease.image.ledger.presence === "erasing") await erase(writer, lease);
+  if (lease.image.ledger.presence === "erasing") await cleanUpImage(writer, lease);
   if (hasUnsentRemovalEvent(lease.image, upload)) await announceRemoval(writer, lease);
 }
 
@@ -64,7 +67,7 @@ export async function followDeletion(
   entries: readonly Entry[],
 ): Promise<void> {
   const action = decideWithoutUpload(lease.image, request, entries, writer.now());
-  if (action === "erase") return erase(writer, lease);
+  if (action === "erase") return void (await cleanUpImage(writer, lease));
   if (action === "concludeRemoval") return concludeRemoval(writer, lease);
   if (action === "forget") lease.image = blankState(request.key, writer.now());
   if (action === "detach" || action === "detachInDoubt") {

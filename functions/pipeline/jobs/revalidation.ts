@@ -26,7 +26,7 @@ export interface Revision {
   status: ImageStatus;
   /** Its format, or for a file that is no image its extension. */
   type: string;
-  action: "accept" | "reject" | "quarantine" | "delete" | "process" | "unzip" | "fetch";
+  action: "accept" | "review" | "reject" | "quarantine" | "delete" | "process" | "unzip" | "fetch";
   errors: ImageError[];
 }
 
@@ -56,6 +56,7 @@ function actionFor({ image, step }: Decision, status: ImageStatus): Revision["ac
   if (step.type === "remove") return step.how;
   if (step.type === "unpack") return "unzip";
   if (step.type === "fetch" || step.type === "process") return step.type;
+  if (isIn(image, "pending")) return status === "pending" ? undefined : "review";
   if (isIn(image, "rejected")) return status === "rejected" ? undefined : "reject";
   return isIn(image, "passed", "accepted") && status !== "ready" ? "accept" : undefined;
 }

@@ -21,6 +21,7 @@ const EVENTS: Partial<Record<ImageStatus, NonNullable<Ledger["outbox"]>["event"]
   ready: "image.ready",
   rejected: "image.rejected",
   failed: "image.failed",
+  pending: "image.pending",
 };
 
 const METRICS: Partial<Record<ImageStatus, MetricName>> = {
@@ -28,6 +29,7 @@ const METRICS: Partial<Record<ImageStatus, MetricName>> = {
   rejected: "ImagesRejected",
   held: "ImagesHeld",
   failed: "ImagesFailed",
+  pending: "ImagesPending",
 };
 
 // An item holds 400 KB, and 200 renditions with the longest keys take most of that.

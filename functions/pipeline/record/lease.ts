@@ -30,9 +30,14 @@ export interface Lease {
 
 const describesNothing = ({ record }: ImageState) => record.etag === undefined && record.status === "processing";
 
+export const newLease = (now: number, { remainingMs }: Invocation) => ({
+  owner: randomUUID(),
+  until: now + remainingMs() + GRACE_MS,
+});
+
 async function takeLease(writer: Writer, key: string, invocation: Invocation) {
   const { images, now } = writer;
-  const held = { owner: randomUUID(), until: now() + invocation.remainingMs() + GRACE_MS };
+  const held = newLease(now(), invocation);
   const found = await images.acquire(key, held, now(), invocation.viewer?.hasRecord);
   if (!found) throw new RetryLater("Another worker has the image.");
   const { lease: earlier, requested: _, ...state } = found;

@@ -7,9 +7,10 @@ import { currentRenditions, noteKeys, noteRelocated, noteSurplusDeleted, surplus
 import type { Lease } from "../record/lease.ts";
 import type { Relocation } from "./placement.ts";
 
-export async function deleteFiles({ renditions, observer }: Writer, source: string, files: string[]): Promise<void> {
+export async function deleteFiles({ renditions, observer }: Writer, source: string, files: string[]): Promise<number> {
   const deleted = (await inParallel(files, (file) => renditions.remove(file, source))).filter(Boolean).length;
   if (deleted > 0) observer.measure("RenditionsDeleted", deleted);
+  return deleted;
 }
 
 /** Deletes each file that the ledger doesn't vouch for. */

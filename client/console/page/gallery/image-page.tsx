@@ -22,6 +22,8 @@ const HEADLINES: Record<ImageStatus, string> = {
   failed: "All retries failed. Fix the cause, then run renditor redrive",
   detached: "The original was deleted, but a rule keeps its renditions",
   unpacked: "Some entries were skipped",
+  pending: "It passed the checks, and waits for a review.",
+  deleted: "It was deleted, and can be restored from its history.",
 };
 
 function Verdict({ record: { status, errors, warnings } }: { record: ImageRecord }) {

@@ -34,6 +34,8 @@ const TONES: Record<ImageStatus, string> = {
   processing: "busy",
   ready: "good",
   unpacked: "good",
+  pending: "good",
+  deleted: "good",
   rejected: "bad",
   failed: "bad",
   held: "warn",

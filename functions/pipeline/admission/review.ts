@@ -1,0 +1,45 @@
+/** Whether an upload must wait for a reviewer. All of it is pure. */
+
+import { policyFor } from "../../rules/cascade.ts";
+import type { Catalog } from "../../specs/catalog.ts";
+import { fitsInKey } from "../../specs/naming.ts";
+import type { ImageState } from "../../storage/image-state.ts";
+import type { Upload } from "../../storage/uploads.ts";
+import { describes } from "../record/state.ts";
+import { MOVED_FROM_MARK } from "./marks.ts";
+import { isIn } from "./state.ts";
+import type { AdmissionView } from "./steps.ts";
+
+/** A reviewer has decided, and the function for uploads has yet to act on it. */
+export const hasNewDecision = (image: ImageState): boolean =>
+  isIn(image, "pending") && image.ledger.review?.decision !== undefined;
+
+/** It passed the checks before it was approved, so a rule that is stricter by now doesn't reject it. */
+export const isNewlyApproved = (image: ImageState): boolean =>
+  image.ledger.review?.decision === "approve" && !isIn(image, "accepted", "rejected");
+
+export const mayNeedReview = ({ image, policy }: AdmissionView): boolean =>
+  Boolean(policy.review || image.ledger.review) &&
+  image.ledger.review?.decision !== "approve" &&
+  !isIn(image, "accepted");
+
+/** The key that the upload says it was moved from. Anyone can make that up, so it only says where to look. */
+export function claimedOriginOf({ metadata }: Upload): string | undefined {
+  const key = Buffer.from(metadata[MOVED_FROM_MARK] ?? "", "base64url").toString();
+  return key !== "" && fitsInKey(key) ? key : undefined;
+}
+
+/** Whether these bytes are an accepted image at another key, and were let through by review there or came before it. */
+export function isApprovedAt(origin: ImageState, { catalog, upload }: AdmissionView, sha256: string): boolean {
+  const { record, ledger } = origin;
+  // A record of format version 1 has no hash.
+  const isSame = ledger.sha256 === undefined ? record.etag === upload.etag : ledger.sha256 === sha256;
+  return isSame && isIn(origin, "accepted") && Boolean(ledger.review || policyFor(catalog, record.id).review);
+}
+
+/** Whether other images' files may be drawn from this upload, as they are from a watermark's. */
+export function mayBeShown(catalog: Catalog, upload: Upload, image: ImageState | undefined): boolean {
+  const known = image && describes(image, upload) ? image : undefined;
+  const isUnderReview = policyFor(catalog, upload.key).review || known?.ledger.review;
+  return !isUnderReview || (known !== undefined && isIn(known, "accepted"));
+}
