@@ -4,7 +4,7 @@ import pLimit from "p-limit";
 import type { ImageRecord } from "../../functions/specs/image-record.ts";
 import { markFailed, messageOf, stopsEverything } from "./errors.ts";
 import { describeImage } from "./images.ts";
-import { printJson, remark } from "./terminal/output.ts";
+import { print, printJson, remark } from "./terminal/output.ts";
 import { withProgress } from "./terminal/progress.ts";
 
 const KEYS_AT_ONCE = 16;

@@ -5,6 +5,7 @@ import {
   UploadPartCopyCommand,
 } from "@aws-sdk/client-s3";
 import { onTestFinished } from "vitest";
+import { connect } from "../../client/library/index.ts";
 import { runtimeOf } from "../../infra/local/index.ts";
 import { contextOf, loadHandler } from "../../infra/local/lambda.ts";
 import { startPipeline } from "./pipeline.ts";
@@ -62,6 +63,12 @@ export async function pipelineWith(records, options = {}) {
       return pipeline.calls.flatMap((call) => (call.operation === operation ? [call.key] : [])).sort();
     },
   };
+}
+
+/** The same, with a client. */
+export async function clientWith(records, options = {}) {
+  const pipeline = await pipelineWith(records, options);
+  return { ...pipeline, renditor: await connect({ endpoint: pipeline.endpoint }) };
 }
 
 /** A pipeline in which the uploads' events can be kept back, and then delivered in any order or never. */

@@ -8,6 +8,7 @@ import {
 import {
   DeleteObjectCommand,
   GetObjectCommand,
+  ListObjectVersionsCommand,
   PutObjectCommand,
   paginateListObjectsV2,
   S3Client,
@@ -84,7 +85,7 @@ export async function userOf({ aws, deployment, queues }) {
       return (await s3.send(put)).ETag.replaceAll('"', "");
     },
     remove: (Key) => s3.send(new DeleteObjectCommand({ Bucket: uploadsBucket, Key })),
-    /** Sends a message to `created`, `removed`, `backfill` or `fetch`. */
+    /** Sends a message to `created`, `removed`, `backfill`, `fetch` or `review`. */
     send: (queue, message) =>
       sqs.send(
         new SendMessageCommand({ QueueUrl: deployment[`${queue}QueueUrl`], MessageBody: JSON.stringify(message) }),
@@ -101,6 +102,14 @@ export async function userOf({ aws, deployment, queues }) {
     renditionKeys: (prefix) => keys(renditionsBucket, prefix),
     privateKeys: () => keys(deployment.privateBucket),
     quarantinedKeys: (prefix) => keys(quarantineBucket, prefix),
+    /** Every version and delete marker in the uploads bucket, as `key` or `key (deleted)`. */
+    async versions() {
+      const { Versions = [], DeleteMarkers = [] } = await s3.send(
+        new ListObjectVersionsCommand({ Bucket: uploadsBucket }),
+      );
+      return [...Versions.map(({ Key }) => Key), ...DeleteMarkers.map(({ Key }) => `${Key} (deleted)`)];
+    },
+    hashes: () => items(deployment.hashesTable).then((found) => found.filter(({ id }) => id.length === 64)),
     /** All that the topic has published, oldest first. */
     events: () => queues.peek(eventsUrl).map((body) => JSON.parse(body)),
     /** The bodies of the messages in every dead-letter queue. */

@@ -1,7 +1,7 @@
 import { describeCounts, totalOf } from "../../library/erasure/words.ts";
 import { type CommonOptions, open } from "../connection.ts";
 import { markFailed, UsageError } from "../errors.ts";
-import { canAsk } from "../terminal/confirm.ts";
+import { canAsk, confirm } from "../terminal/confirm.ts";
 import { print, printJson, remark } from "../terminal/output.ts";
 import { withProgress } from "../terminal/progress.ts";
 

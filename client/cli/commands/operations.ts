@@ -6,7 +6,7 @@ import { type CommonOptions, open } from "../connection.ts";
 import { markFailed } from "../errors.ts";
 import { tally } from "../images.ts";
 import { followJob } from "../jobs.ts";
-import { canAsk } from "../terminal/confirm.ts";
+import { canAsk, confirm } from "../terminal/confirm.ts";
 import { print, printJson, printTable, remark } from "../terminal/output.ts";
 import { withProgress } from "../terminal/progress.ts";
 import { count } from "../terminal/text.ts";
