@@ -11,9 +11,9 @@ const RECORDS = [
   THUMB,
   { id: "secret", access: "private", namer: "hash" },
   rule({ format: "png", onReject: "quarantine" }),
-  { id: "masters", kind: "rule", source: "**/master", process: { format: "webp" } },
-  { id: "kept", kind: "rule", source: "**/detached", cleanup: false },
-  { id: "reviewed", kind: "rule", source: "**/pending", review: true },
+  { id: "masters", kind: "rule", source: "s/*/master", process: { format: "webp" } },
+  { id: "kept", kind: "rule", source: "s/*/detached", cleanup: false },
+  { id: "reviewed", kind: "rule", source: "s/*/pending", review: true },
 ];
 
 /** Every kind of thing that an image can leave behind. */
@@ -59,7 +59,7 @@ describe.each([true, false])("with history: %s", (history) => {
     const { remaining, ...counts } = await p.renditor.erase(scope);
     await p.settle();
     expect(await everything(p)).toEqual(others);
-    expect(counts).toMatchObject({ originals: 2, versions: history ? 5 : 0, quarantined: 2, renditions: 7, hashes: 2 });
+    expect(counts).toMatchObject({ originals: 2, versions: history ? 5 : 0, quarantined: 2, renditions: 7, hashes: 3 });
     expect(counts).toEqual(counted);
     expect(remaining.join("\n")).toMatch(/CDN may serve .* until 20.*\n.*Browsers.*\n.*backups .* until 20/);
 
@@ -102,16 +102,16 @@ test("nothing that was queued brings an image back", async () => {
 test("an erasure that is cut off at any write is finished by the next", async () => {
   const p = await clientWith(RECORDS, { history: true, skipWaits: true });
   for (let allowed = 0, isWhole = false; !isWhole; allowed++) {
-    await p.add("master", red);
+    await p.add("s/7/master", red);
     let writes = 0;
     const isWrite = ({ operation }) => /^(Delete|Put|Update)/.test(operation);
     await using cut = await clientThrough(p, (call) =>
       isWrite(call) && writes++ === allowed ? { status: 400, body: "{}" } : undefined,
     );
-    await cut.renditor.erase("master").catch(() => {});
+    await cut.renditor.erase("s/7/master").catch(() => {});
     isWhole = writes <= allowed;
     await p.settle();
-    await p.renditor.erase("master");
+    await p.renditor.erase("s/7/master");
     await p.settle();
     expect(await everything(p), `after write ${allowed}`).toEqual([]);
   }

@@ -76,7 +76,9 @@ describe("an upload under review", () => {
     const marked = { id: "marked", source: "photos/", processors: [{ type: "Watermark", image: "logos/a.png" }] };
     const p = await start([marked, rule({ source: "logos/", review: true })]);
     await p.add("logos/a.png", blue);
-    expect((await p.add("photos/a.png", red)).errors).toMatchObject([{ message: /has not been approved/ }]);
+    expect((await p.add("photos/a.png", red)).errors).toMatchObject([
+      { message: expect.stringMatching(/has not been approved/) },
+    ]);
     expect(await p.renditionKeys()).toEqual([]);
     await p.renditor.approve("logos/a.png");
     await p.settle();
@@ -245,7 +247,7 @@ describe("retry", () => {
     const p = await start([THUMB, rule({ format: "jpeg" })]);
     await p.add("a.png", red);
     await p.put(rule({ format: "gif", onReject: "delete" }));
-    expect((await p.renditor.retry("a.png")).errors).toMatchObject([{ message: /GIF/i }]);
+    expect((await p.renditor.retry("a.png")).errors).toMatchObject([{ message: expect.stringMatching(/GIF/i) }]);
     await p.settle();
     expect(await p.originalKeys()).toEqual(["a.png"]);
   });

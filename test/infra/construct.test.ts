@@ -106,6 +106,18 @@ describe("props", () => {
     expect(one("S3BucketNotifications").DependsOn).toContain(one("RenditorSpecs").id);
   });
 
+  test("history versions the uploads bucket, and expires old versions, staged ones after a day", () => {
+    const bucketWith = (props) => withProps(props).one("S3::Bucket", "UploadsBucket");
+    const [without, { id, Properties }] = [bucketWith({}), bucketWith({ history: Duration.days(30) })];
+    expect(without.Properties.VersioningConfiguration).toBeUndefined();
+    expect(id).toBe(without.id);
+    expect(Properties.VersioningConfiguration).toEqual({ Status: "Enabled" });
+    expect(Properties.LifecycleConfiguration.Rules.slice(1)).toMatchObject([
+      { NoncurrentVersionExpiration: { NoncurrentDays: 30 }, ExpiredObjectDeleteMarker: true },
+      { NoncurrentVersionExpiration: { NoncurrentDays: 1 }, Prefix: ".renditor/staged/" },
+    ]);
+  });
+
   test("a schedule sends the backfill queue a sweep that is named by its time", () => {
     const { one } = withProps(everything);
     const [{ Arn, InputTransformer }] = one("Events::Rule").Properties.Targets;
@@ -145,6 +157,8 @@ describe("props", () => {
     [{ concurrency: { created: 1 } }, "concurrency.created must be a whole number from 2 to 1000, not 1."],
     [{ limits: { imageByte: 5 } }, 'did you mean "imageBytes"?'],
     [{ limits: { renditions: 0 } }, "limits.renditions must be a whole number of at least 1, not 0."],
+    [{ history: 30 }, "history must be a Duration, such as Duration.days(30), not 30."],
+    [{ history: Duration.hours(36) }, "history, in days, must be a whole number of at least 1, not 1.5."],
     [{ processors: "absent.ts" }, "There is no processors module at"],
     [(stack) => ({ memorySize: new CfnParameter(stack, "M", { type: "Number" }).valueAsNumber }), "can't be a token"],
   ])("%o is refused", (props, message) => {

@@ -1,6 +1,7 @@
 /** Uses the client library as the holder of each grant would, and holds its calls against that grant. */
 import { Readable } from "node:stream";
 import { SendMessageCommand } from "@aws-sdk/client-sqs";
+import { Duration } from "aws-cdk-lib";
 import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { connect } from "../../client/library/index.ts";
@@ -30,11 +31,20 @@ const USES = {
     await client.waitFor(await client.upload(card, { key: "staged.png", staged: true }));
     await client.move("staged.png", "new.png", { ifExists: "overwrite" });
     await client.remove(["new.png", "large.png"], { wait: true });
+    const [, { version }] = await client.history("new.png");
+    await read(await client.signedOriginalUrl("new.png", { version }));
+    await client.restore("new.png");
+    await client.restoreAll({ prefix: "new", before: new Date() });
   },
 
   async grantRead(client) {
     await Promise.all([client.get("a.png"), client.getMany(["a.png"]), client.rulesFor("a.png")]);
-    await Promise.all([client.list(), client.list({ status: "ready" }), client.specs.list()]);
+    await Promise.all([
+      client.list(),
+      client.list({ status: "ready" }),
+      client.list({ status: "deleted" }),
+      client.specs.list(),
+    ]);
     await Promise.all([client.picture("thumb", "a.png"), client.thumbnailUrl("a.png", "10x10")]);
     await read(await client.signedUrl("thumb", "a.png"));
     await read(await client.url("secret", "a.png"));
@@ -55,16 +65,37 @@ const USES = {
     await p.putSpec({ id: "no-png", kind: "rule", format: "gif" });
     await p.settle();
     await client.revalidate({ apply: true });
+    await client.retry("a.png");
     await p.upload("stray.png", card);
     await client.sweep({ apply: true });
     await client.remove("stray.png", { wait: true });
     for (const [name, QueueUrl] of Object.entries(p.deployment)) {
       const MessageBody = JSON.stringify({ key: "a.png" });
-      if (name.endsWith("DeadLettersUrl")) await p.sqs.send(new SendMessageCommand({ QueueUrl, MessageBody }));
+      if (/(?<!review)DeadLettersUrl$/.test(name)) await p.sqs.send(new SendMessageCommand({ QueueUrl, MessageBody }));
     }
     await Promise.all([client.queues(), client.jobs.list(), client.list({ status: "failed" })]);
     await client.redrive();
     expect(p.deadLetters()).toEqual([]);
+    await p.deleteSpec("no-png");
+  },
+
+  async grantReview(client) {
+    await p.putSpec({ id: "reviewed", kind: "rule", source: "reviewed/", review: true });
+    for (const key of ["reviewed/a", ".renditor/staged/reviewed/b"]) await p.upload(key, card);
+    await p.settle();
+    await client.list({ status: "pending" });
+    await client.signedOriginalUrl("reviewed/a").then(fetch);
+    await client.approve("reviewed/a");
+    await client.reject("reviewed/b", { reason: "No." });
+  },
+
+  async grantErase(client) {
+    await p.putSpec({ id: "erased", kind: "rule", source: "erased/", process: {}, onReject: "quarantine" });
+    for (const [key, body] of Object.entries({ a: card, b: card, c: "text" })) await p.upload(`erased/${key}`, body);
+    await p.settle();
+    for (const scope of ["erased/a", { prefix: "erased/" }]) {
+      for (const dryRun of [true, false]) await client.erase(scope, { dryRun });
+    }
   },
 };
 
@@ -73,13 +104,17 @@ let p;
 let rightsOf;
 
 beforeAll(async () => {
-  p = await startPipeline({ skipWaits: true, onRequest: (request) => calls.push(describeCall(request)) });
+  p = await startPipeline({
+    skipWaits: true,
+    history: true,
+    onRequest: (request) => calls.push(describeCall(request)),
+  });
   await p.putSpec({ id: "thumb" });
   await p.putSpec({ id: "secret", access: "private" });
   await p.upload("a.png", card);
   await p.settle();
 
-  const { stack, renditor } = usersStack({ cdn: true });
+  const { stack, renditor } = usersStack({ cdn: true, history: Duration.days(30) });
   for (const grant of Object.keys(USES)) {
     renditor[grant](new Role(stack, grant, { assumedBy: new AccountRootPrincipal() })).assertSuccess();
   }
@@ -102,4 +137,11 @@ test.each(Object.keys(USES))("%s allows every call of the methods that it is for
 test("grantRead reaches no original, and writes nothing", () => {
   expect(rightsOf("grantRead")).not.toContain(`s3:GetObject ${arnFor(p.deployment.uploadsBucket)}/*`);
   expect(rightsOf("grantRead").filter((right) => !/:(Get|BatchGet|List|Scan|Describe)/.test(right))).toEqual([]);
+});
+
+test.each([
+  ["delete a version", /^s3:DeleteObject(Version|\*)/, "grantErase"],
+  ["decide", /^sqs:SendMessage .*review$/i, "grantReview"],
+])("one grant alone can %s", (_, right, grant) => {
+  expect(Object.keys(USES).filter((name) => rightsOf(name).some((one) => right.test(one)))).toEqual([grant]);
 });

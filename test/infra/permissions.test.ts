@@ -133,3 +133,11 @@ test("only the function that hears an upload's own event may delete it", () => {
   expect(mayDo("s3:DeleteObject")).toEqual(["source-created"]);
   expect(mayDo("s3:PutObject")).toEqual(["source-created", "fetch-url"]);
 });
+
+test("no function may delete a version, or send a decision", () => {
+  const mayDo = (pattern) =>
+    NAMES.filter((name) => stack.rightsOf(stack.functionNamed(name).role).some((right) => pattern.test(right)));
+  expect(mayDo(/^s3:(DeleteObjectVersion|.*\*) /)).toEqual([]);
+  // It puts a decision back while another worker has the image.
+  expect(mayDo(/^sqs:SendMessage .*review$/i)).toEqual(["review"]);
+});

@@ -5,7 +5,7 @@ import {
   UploadPartCopyCommand,
 } from "@aws-sdk/client-s3";
 import { onTestFinished } from "vitest";
-import { connect } from "../../client/library/index.ts";
+import { connect, connectionOf } from "../../client/library/connect.ts";
 import { runtimeOf } from "../../infra/local/index.ts";
 import { contextOf, loadHandler } from "../../infra/local/lambda.ts";
 import { startPipeline } from "./pipeline.ts";
@@ -68,7 +68,10 @@ export async function pipelineWith(records, options = {}) {
 /** The same, with a client. */
 export async function clientWith(records, options = {}) {
   const pipeline = await pipelineWith(records, options);
-  return { ...pipeline, renditor: await connect({ endpoint: pipeline.endpoint }) };
+  const renditor = await connect({ endpoint: pipeline.endpoint });
+  // An erasure's lease would look expired to functions whose clock has skipped ahead.
+  connectionOf(renditor).now = pipeline.clock.now;
+  return { ...pipeline, renditor };
 }
 
 /** A pipeline in which the uploads' events can be kept back, and then delivered in any order or never. */

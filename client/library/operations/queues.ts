@@ -85,7 +85,9 @@ export const redrive = (connection: Connection, { onProgress }: RedriveOptions =
   withSqs(connection, async (sqs) => {
     const report: Redriven[] = [];
     let total = 0;
-    for (const { queue, url, deadLettersUrl } of queuesOf(connection)) {
+    // Redriving a decision is deciding. It comes last, so that a role without `grantReview` gets the rest done.
+    const queues = queuesOf(connection).sort((a, b) => Number(a.queue === "review") - Number(b.queue === "review"));
+    for (const { queue, url, deadLettersUrl } of queues) {
       let moved = 0;
       for await (const messages of drain(sqs, deadLettersUrl, (await depthOf(sqs, deadLettersUrl)).waiting)) {
         if (!url) await makeUpForLostEdits(connection, await scanJobs(connection));

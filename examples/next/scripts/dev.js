@@ -17,7 +17,7 @@ function start(script, args, stdout = "inherit") {
   return child.on("exit", () => running.delete(child));
 }
 
-const flags = ["--specs", "specs.yaml", "--data", ".renditor", "--port", "0", "--json"];
+const flags = ["--specs", "specs.yaml", "--data", ".renditor", "--history", "--port", "0", "--json"];
 const pipeline = start("node_modules/renditor/bin/renditor.js", ["dev", ...flags], "pipe");
 pipeline.on("exit", (status) => stop(status ?? 1));
 

@@ -1,7 +1,7 @@
 /** Erasure runs in the caller's process, with rights that no function has. It takes an image's lease as a worker does. */
 
 import type { ImageRecord } from "../../specs/image-record.ts";
-import { NO_HASHES } from "../../storage/hashes-table.ts";
+import { beginErasure, noteHashesListed } from "../admission/state.ts";
 import type { Writer } from "../pipeline.ts";
 import { RetryLater } from "../record/faults.ts";
 import { type Lease, withLease } from "../record/lease.ts";
@@ -34,7 +34,9 @@ export async function eraseUnderLease(writer: Writer, key: string, eraser: Erase
         ...(ledger.formerMasters ?? []),
       ].flatMap((one) => one ?? []),
     );
-    const renditions = await cleanUpImage({ ...writer, hashes: NO_HASHES }, lease);
+    // Or the hashes would be listed again as those of former masters, here or by a worker that finishes this.
+    lease.image = noteHashesListed(beginErasure(lease.image));
+    const renditions = await cleanUpImage(writer, lease);
     found = { record: record.etag !== undefined || record.status !== "processing" ? record : undefined, renditions };
   }
   try {

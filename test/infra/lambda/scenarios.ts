@@ -118,6 +118,18 @@ export const SCENARIOS = {
     expect(await p.originalKeys(".renditor/")).toEqual([]);
   },
 
+  async "an upload waits for a review, and is approved while another worker has it"(p) {
+    await arrange(p, [{ id: "r8", kind: "rule", source: "reviewed/", review: true }], { "reviewed/a.png": red });
+    await lease(p, "reviewed/a.png");
+    await p.send("review", {
+      key: "reviewed/a.png",
+      etag: (await p.record("reviewed/a.png")).etag,
+      decision: "approve",
+    });
+    await p.settle();
+    expect(await statusOf(p, "reviewed/a.png")).toBe("ready");
+  },
+
   async "an archive is held by a broken rule, then unpacked"(p) {
     const zip = new ZipFile();
     zip.addBuffer(red, "a.png");
@@ -222,8 +234,8 @@ export const SCENARIOS = {
   },
 
   async "a message that no function can read runs out of retries"(p) {
-    for (const queue of ["created", "removed", "backfill", "fetch"]) await p.send(queue, null);
+    for (const queue of ["created", "removed", "backfill", "fetch", "review"]) await p.send(queue, null);
     await p.settle({ allowDeadLetters: true });
-    expect(p.deadLetters()).toHaveLength(4);
+    expect(p.deadLetters()).toHaveLength(5);
   },
 };
