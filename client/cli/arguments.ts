@@ -1,6 +1,7 @@
 /** Parsers of options' values. What they refuse is wrong usage. */
 import { existsSync, statSync } from "node:fs";
 import { InvalidArgumentError } from "commander";
+import { type EditName, readEdit } from "../../functions/specs/edits.ts";
 import { originOf } from "../library/connection/discovery.ts";
 import { keyFor } from "../library/upload/keys.ts";
 
@@ -62,3 +63,11 @@ export function metadataEntries(text: string, earlier: Record<string, string> = 
     throw new InvalidArgumentError("Write it as NAME=VALUE, such as thumb-width=200.");
   return { ...earlier, [name.toLowerCase()]: value };
 }
+
+export const edit =
+  (name: EditName) =>
+  (text: string): number | number[] => {
+    const reading = readEdit(name, text);
+    if ("advice" in reading) throw new InvalidArgumentError(`Give ${reading.advice}.`);
+    return name === "rotate" ? Number(text) : text.replace(/[[\]]/g, "").split(",").map(Number);
+  };

@@ -35,6 +35,14 @@ export function describeImage(record: ImageRecord, ifNone: readonly string[] = [
     ...tabulate(
       renditions.map((file) => [file.key, sizeOf(file), bytesOf(file), ...(file.private ? ["private"] : [])]),
     ),
+    ...(record.edits
+      ? [
+          `Edits: ${Object.entries(record.edits)
+            .map((one) => one.join(" "))
+            .sort()
+            .join("; ")}`,
+        ]
+      : []),
     ...errors.map(({ entry, message }) => (entry && !message.includes(entry) ? `${entry}: ${message}` : message)),
     ...(status === "pending"
       ? [`It waits for \`renditor approve\` or \`renditor reject\`. Its ETag is ${record.etag}.`]

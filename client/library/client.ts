@@ -27,6 +27,7 @@ import type { RecordInput } from "./specs/inputs.ts";
 import type { Preview } from "./specs/preview.ts";
 import type { KeyRules } from "./specs/rules-for.ts";
 import type { AppliedChange } from "./specs/table.ts";
+import type { ImageChanges } from "./upload/edit.ts";
 import type { UploadInput } from "./upload/input.ts";
 import type { MoveOptions } from "./upload/move.ts";
 import type { PresignedUpload, PresignOptions } from "./upload/presign.ts";
@@ -50,8 +51,8 @@ export interface SpecsClient {
   put(records: OneOrMore<RecordInput>): Promise<AppliedChange[]>;
   /** Deletes records, and the renditions of deleted specs. If any id is unknown, nothing is deleted. */
   remove(ids: OneOrMore<string>): Promise<AppliedChange[]>;
-  /** Tries a draft spec or rule on a stored image. It runs in this process and writes nothing. */
-  preview(record: RecordInput, key: string): Promise<Preview>;
+  /** Tries a draft spec or rule on a stored image, with any `changes` to that. It runs in this process and writes nothing. */
+  preview(record: RecordInput, key: string, changes?: ImageChanges): Promise<Preview>;
 }
 
 export interface JobsClient {
@@ -81,6 +82,8 @@ export interface RenditorClient {
   waitFor(upload: string | UploadRef, options?: WaitOptions): Promise<ImageRecord>;
   /** Renames an image and returns its new record. The old key is deleted only after the new one is accepted. */
   move(from: string, to: string, options?: MoveOptions): Promise<ImageRecord>;
+  /** Changes an image's crop, focus, rotation or metadata, and returns its record once its files are rendered. */
+  edit(key: string, changes: ImageChanges, options?: WaitOptions): Promise<ImageRecord>;
 
   /** A key's versions and deletes, newest first. It needs history. */
   history(key: string): Promise<Version[]>;

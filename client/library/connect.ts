@@ -25,6 +25,7 @@ import { preview } from "./specs/preview.ts";
 import { rulesFor } from "./specs/rules-for.ts";
 import { apply, listRecords } from "./specs/table.ts";
 import { withUnmatchedSources } from "./specs/unmatched.ts";
+import { edit } from "./upload/edit.ts";
 import { move } from "./upload/move.ts";
 import { presignUpload } from "./upload/presign.ts";
 import { upload } from "./upload/upload.ts";
@@ -63,7 +64,7 @@ function specsClient(connection: Connection, cache: SpecCache): SpecsClient {
     planRemoval: async (ids, options) => withCounts(connection, await removing(ids), options),
     put: async (records) => apply(connection, await putting(records)).finally(cache.forget),
     remove: async (ids) => apply(connection, await removing(ids)).finally(cache.forget),
-    preview: (record, key) => preview(connection, record, key),
+    preview: (record, key, changes) => preview(connection, record, key, changes),
   };
 }
 
@@ -93,6 +94,7 @@ export async function connect(options: ConnectOptions = {}): Promise<RenditorCli
     presignUpload: (options) => presignUpload(connection, options),
     waitFor: (upload, options) => waitFor(connection, upload, options),
     move: (from, to, options) => move(connection, from, to, options),
+    edit: (key, changes, options) => edit(connection, key, changes, options),
     history: (key) => history(connection, key),
     restore: (key, options) => restore(connection, key, options),
     restoreAll: (options) => restoreAll(connection, options),

@@ -1,6 +1,7 @@
 /** `renditor`: the client library. It loads sharp on first use, and never loads the CDK or the emulators. */
 export type { Drift, Revision } from "../../functions/pipeline/for-clients.ts";
 export type { CheckedRecord } from "../../functions/specs/check.ts";
+export type { Edits } from "../../functions/specs/edits.ts";
 export type { OutputFormat, SourceFormat } from "../../functions/specs/formats.ts";
 export type { Issue } from "../../functions/specs/hand-typed.ts";
 export type {
@@ -43,6 +44,8 @@ export type { CustomProcessors, ProcessorCallInput, RecordInput, RuleInput, Spec
 export type { Preview } from "./specs/preview.ts";
 export type { KeyRules } from "./specs/rules-for.ts";
 export type { AppliedChange } from "./specs/table.ts";
+export type { ImageChanges } from "./upload/edit.ts";
+export type { EditsInput } from "./upload/edit-marks.ts";
 export type { UploadInput } from "./upload/input.ts";
 export type { MoveOptions } from "./upload/move.ts";
 export type { PresignedUpload, PresignOptions } from "./upload/presign.ts";

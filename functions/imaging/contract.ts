@@ -1,3 +1,4 @@
+import type { Edits } from "../specs/edits.ts";
 import type { OutputFormat } from "../specs/formats.ts";
 import type { ImageFacts } from "../specs/image-record.ts";
 import type { Limits } from "../specs/limits.ts";
@@ -65,11 +66,13 @@ export interface Picture {
    * Throws a `Refusal`, before any write, if the picture turns out to be damaged.
    *
    * @param assets the bytes of each key that the recipes' processors name
+   * @param edits the image's, for the placeholder and the focus. Each recipe says which of them it uses
    */
   render(
     jobs: readonly RenderJob[],
     assets?: ReadonlyMap<string, Uint8Array>,
     time?: TimeLimits,
+    edits?: Edits,
   ): Promise<RenderResult>;
 }
 

@@ -48,8 +48,8 @@ export function createEngine(options: EngineOptions & { processors: readonly Pro
       const memory = memoryFor(bytes.length, memoryBytes);
       return {
         facts: source.facts,
-        render: (jobs, assets = new Map(), time = undefined) =>
-          render(source, jobs, { processors, limits, memory, inTurn, time, assets: assetReader(assets, open) }),
+        render: (jobs, assets = new Map(), time = undefined, edits = undefined) =>
+          render(source, jobs, { processors, limits, memory, inTurn, time, edits, assets: assetReader(assets, open) }),
       };
     },
   };

@@ -1,25 +1,29 @@
 /** One render: plan every job, decode once, walk the routes, and hand on each file as it is encoded. */
+
+import type { Edits } from "../specs/edits.ts";
 import type { RenderJob, RenderResult, TimeLimits } from "./contract.ts";
 import type { Source } from "./decode/source.ts";
 import { findFaces, sizesForFaces } from "./faces/find.ts";
-import type { Faces } from "./faces/follow.ts";
 import { blame } from "./failures.ts";
 import type { Memory } from "./memory.ts";
 import { type Placeholder, placeholderOf, placeholderSize } from "./placeholder.ts";
+import { behindEdits, editedSize, turnOf } from "./plan/edited.ts";
 import { type JobWriter, jobWriterFor, type Writes } from "./plan/job-writer.ts";
 import { decodeSizes } from "./plan/opening.ts";
 import { plainMove } from "./plan/route.ts";
 import { NEVER_MS } from "./plan/stopwatch.ts";
-import type { Goal } from "./plan/tasks.ts";
+import { focusOf } from "./plan/subjects.ts";
+import type { Goal, Start } from "./plan/tasks.ts";
 import { type JobPlan, planJob, type Vocabulary } from "./plan/tracks.ts";
 import { type Claim, walk } from "./plan/walk.ts";
 import { area, resize } from "./processors/geometry.ts";
-import type { Inspection, Size } from "./processors/steps.ts";
+import type { Inspection, Size, Transposition } from "./processors/steps.ts";
 import type { Raster } from "./raster.ts";
 
 export interface RenderContext extends Vocabulary {
   readonly memory: Memory;
   readonly time?: TimeLimits;
+  readonly edits?: Edits;
   assets(claim: Claim): Inspection["asset"];
   /** Runs work when no other render is using the memory. */
   inTurn(work: () => Promise<void>): Promise<void>;
@@ -40,9 +44,15 @@ function chooseSize(source: Source, least: Size, plans: readonly (JobPlan & JobW
 }
 
 /** One search serves every job that asks for faces, and fails only those. */
-async function facesFor(seekers: readonly JobWriter[], picture: Raster, source: Source): Promise<Faces> {
+async function facesFor(
+  plans: readonly (JobPlan & JobWriter)[],
+  picture: Raster,
+  source: Source,
+  turn?: Transposition,
+) {
+  const seekers = plans.filter(({ needsFaces }) => needsFaces);
   if (!seekers.some(({ isWanted }) => isWanted())) return [];
-  return findFaces(picture, source.facts).catch((error) => {
+  return findFaces(picture, source.facts, turn).catch((error) => {
     for (const { fail } of seekers) fail(blame("Finding faces", error));
     return [];
   });
@@ -53,7 +63,7 @@ export async function render(
   jobs: readonly RenderJob[],
   context: RenderContext,
 ): Promise<RenderResult> {
-  const { memory, time: { jobMs, totalMs } = { jobMs: NEVER_MS, totalMs: NEVER_MS } } = context;
+  const { memory, edits, time: { jobMs, totalMs } = { jobMs: NEVER_MS, totalMs: NEVER_MS } } = context;
   const writes: Writes = { pending: [], faults: [] };
   const { faults } = writes;
   const writers: JobWriter[] = [];
@@ -62,7 +72,7 @@ export async function render(
     const writer = jobWriterFor(job, writes, jobMs);
     writers.push(writer);
     try {
-      return [{ ...writer, ...planJob(job.recipe, source, writer, context) }];
+      return [{ ...writer, ...planJob(job.recipe, source, writer, context), turn: turnOf(job.recipe.edits) }];
     } catch (error) {
       writer.fail(error);
       return [];
@@ -70,7 +80,9 @@ export async function render(
   });
 
   let placeholder: Placeholder | undefined;
-  const tiny = placeholderSize(source.facts);
+  const tiny = placeholderSize(editedSize(source.facts, edits));
+  const toTiny = { route: { moves: [plainMove(resize(tiny), "The placeholder")], calls: [] }, wanted: tiny };
+  const { route, wanted } = behindEdits(toTiny, source.facts, edits);
   const goal: Goal = {
     animated: false,
     isWanted: () => faults.length === 0,
@@ -81,15 +93,25 @@ export async function render(
     },
   };
 
-  const seekers = plans.filter(({ needsFaces }) => needsFaces);
-  const forFaces = seekers.length > 0 ? sizesForFaces(source.facts) : [];
-  // Half of the memory is left for the steps, so that no other spec fails for the sake of faces.
-  const least = forFaces.find((size) => memory.fits(2 * source.memory(size))) ?? tiny;
+  const forFaces = plans.some(({ needsFaces }) => needsFaces) ? sizesForFaces(source.facts) : [];
+  // Half of the memory is left for the steps, so that no other spec fails for the sake of faces or the placeholder.
+  const least =
+    [...forFaces, wanted].find((size) => memory.fits(2 * source.memory(size))) ?? placeholderSize(source.facts);
   const size = chooseSize(source, least, plans, memory);
-  const tracks = [
-    ...plans.flatMap((plan) => plan.tracks),
-    { route: { moves: [plainMove(resize(tiny), "The placeholder")], calls: [] }, goal },
-  ];
+
+  /** A spec that ignores the edits may have the picture another way up, and so find other faces. */
+  async function startsFrom(picture: Raster): Promise<Start[]> {
+    const starts: Start[] = [];
+    for (const turn of new Set([turnOf(edits), ...plans.map((plan) => plan.turn)])) {
+      const alike = plans.filter((plan) => plan.turn === turn);
+      starts.push({
+        subjects: { faces: await facesFor(alike, picture, source, turn), focus: focusOf(edits) },
+        tracks: [...alike.flatMap(({ tracks }) => tracks), ...(turn === turnOf(edits) ? [{ route, goal }] : [])],
+      });
+    }
+    return starts;
+  }
+
   const warnings = new Set(source.warnings);
   const decode = () => source.decode(size, (warning) => warnings.add(warning));
   const interrupt = () => {
@@ -99,7 +121,7 @@ export async function render(
   await context
     .inTurn(async () => {
       const picture = await decode();
-      await walk(picture, await facesFor(seekers, picture, source), tracks, memory, context.assets);
+      await walk(picture, await startsFrom(picture), memory, context.assets);
     })
     .finally(() => clearTimeout(deadline));
   await Promise.all(writes.pending);

@@ -27,4 +27,4 @@ export type { Request, ReviewMessage } from "./messages.ts";
 export { allOf, inParallel } from "./parallel.ts";
 export type { JobBoard, Pipeline, Reader, Writer } from "./pipeline.ts";
 export { reconcile } from "./reconcile.ts";
-export { describes, hasExpired, isBusy, outlivesSource } from "./record/state.ts";
+export { describes, hasExpired, isBusy, outlivesSource, showsMetadataOf } from "./record/state.ts";

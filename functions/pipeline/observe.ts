@@ -2,6 +2,7 @@
 
 import { policyInForce } from "../rules/cascade.ts";
 import type { Catalog } from "../specs/catalog.ts";
+import { editsIn } from "../specs/edits.ts";
 import { appliesTo, assetsOf } from "../specs/spec.ts";
 import type { ImageState } from "../storage/image-state.ts";
 import type { FileRef } from "../storage/ledger.ts";
@@ -76,7 +77,7 @@ export function conclusionOf({ image, upload }: Pick<View, "image" | "upload">, 
   return {
     status: isIncomplete ? "processing" : status,
     errors: [...errors, ...plan.errors],
-    warnings: [...warnings, ...plan.warnings],
+    warnings: [...warnings, ...editsIn(upload.metadata).warnings, ...plan.warnings],
     upload,
   };
 }

@@ -3,6 +3,7 @@
  * and moves every hashed URL, so a new attribute must leave the digest of a spec that doesn't use it as it was.
  */
 import { createHash } from "node:crypto";
+import { marksOfEdits } from "./edits.ts";
 import type { OutputFormat } from "./formats.ts";
 import { isMap } from "./hand-typed.ts";
 import { qualityIn } from "./quality.ts";
@@ -34,12 +35,14 @@ export const formatFingerprintOf = (
 ): string =>
   fingerprint(spec, { ...recipe, outputs: recipe.outputs.filter((one) => one.format === format), widths: [] }, ...rest);
 
+const SOME_EDITS = marksOfEdits({ focus: [0, 0], rotate: 90 });
+
 /** Equal for two versions of a spec exactly when they call for the same files of every source. */
 export function effectOf(spec: Spec): string {
   // A spec with no format, or with `auto`, writes whichever of these its source calls for.
   const formats =
     spec.formats.length > 0 ? [...spec.formats].sort() : (["avif", "gif", "jpeg", "png", "webp"] as const);
-  const { recipe } = recipeOf({ ...spec, formats }, { format: "jpeg", hasAlpha: false }, {});
+  const { recipe } = recipeOf({ ...spec, formats }, { format: "jpeg", hasAlpha: false }, SOME_EDITS);
   const references = [
     ...spec.processors.map((call) => Object.fromEntries(call.references)),
     ...formats.flatMap((format) => {

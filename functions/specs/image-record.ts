@@ -1,4 +1,5 @@
 import { shareClass } from "./copies.ts";
+import type { Edits } from "./edits.ts";
 import type { ColorMode, OutputFormat, SourceFormat } from "./formats.ts";
 
 /** No stored record is `deleted`: only `list` gives that, from the uploads bucket's versions. */
@@ -53,6 +54,8 @@ export interface ImageRecord {
   uploadId?: string;
   /** The upload's user metadata, without Renditor's own. Absent if there is none. */
   metadata?: Record<string, string>;
+  /** Its crop, focus and rotation. Absent if there are none. */
+  edits?: Edits;
   updatedAt: string;
   bytes?: number;
   format?: SourceFormat | "zip";

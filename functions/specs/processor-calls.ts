@@ -24,6 +24,8 @@ export interface ProcessorSignature<Parameters = unknown> {
   readonly parameters: z.ZodType<Parameters>;
   /** Keys in the uploads bucket that the effect reads, such as a watermark's file. */
   assets?(parameters: Parameters): readonly string[];
+  /** Whether it crops around the image's focus, so that its files are rendered again when that moves. Default: false. */
+  usesFocus?(parameters: Parameters): boolean;
   /** Whether its result may be transparent, for `format: auto`. Default: as the picture was before. */
   hasAlpha?(parameters: Parameters, before: boolean): boolean;
 }

@@ -1,6 +1,8 @@
+import { type Edits, editsIn, framingOf } from "./edits.ts";
 import { autoFormats, defaultFormat, type OutputFormat } from "./formats.ts";
+import { attribute } from "./hand-typed.ts";
 import type { ImageFacts } from "./image-record.ts";
-import { type Metadata, resolveCall } from "./processor-calls.ts";
+import { type Metadata, type ProcessorCall, resolveCall } from "./processor-calls.ts";
 import { DEFAULT_LEVEL, type Level, qualityIn, resolveQuality } from "./quality.ts";
 import type { Drawing, EncoderOptions } from "./spec.ts";
 
@@ -19,7 +21,9 @@ export interface Output {
 
 /** A spec made definite for one source: plain data, and all that the imaging engine is told. */
 export interface Recipe {
-  readonly processors: readonly { type: string; version?: number; parameters: unknown }[];
+  /** Only those that shape its files, so that no other changes its fingerprint. */
+  readonly edits?: Edits;
+  readonly processors: readonly { type: string; version?: number; parameters: unknown; isFocused?: true }[];
   readonly outputs: readonly Output[];
   readonly widths: readonly number[];
   readonly animated: boolean;
@@ -69,19 +73,36 @@ export function formatsOf(drawing: Drawing, source: SourceFacts): readonly Outpu
   return autoFormats({ hasAlpha, isAnimated: drawing.animated && (source.frames ?? 1) > 1 });
 }
 
+/** Whether the spec says where a crop lies. Once parameters are read, a default anchor looks like a given one. */
+const isPlaced = ({ typed, references }: ProcessorCall, metadata: Metadata) =>
+  ["anchor", "left", "top"].some((name) => {
+    const reference = references.get(name);
+    if (reference) return reference.default !== undefined || Object.hasOwn(metadata, reference.metadata);
+    return (attribute(typed, name) ?? undefined) !== undefined;
+  });
+
 export function recipeOf(
-  drawing: Drawing & { readonly widths?: readonly number[] },
+  drawing: Drawing & { readonly widths?: readonly number[]; readonly edits?: boolean },
   source: SourceFacts,
   metadata: Metadata,
 ): { recipe: Recipe; warnings: string[] } {
-  const calls = drawing.processors.map((call) => ({ processor: call.processor, ...resolveCall(call, metadata) }));
-  const files = formatsOf(drawing, source).map((format) => outputOf(format, drawing, metadata));
-  const recipe: Recipe = {
-    processors: calls.map(({ processor, parameters }) => ({
+  const { edits } = editsIn(drawing.edits ? metadata : {});
+  const calls = drawing.processors.map((call) => {
+    const { processor } = call;
+    const { parameters, warnings } = resolveCall(call, metadata);
+    const isFocused = edits?.focus && processor.usesFocus?.(parameters) && !isPlaced(call, metadata);
+    return {
       type: processor.name,
       version: processor.version,
       parameters,
-    })),
+      isFocused: isFocused || undefined,
+      warnings,
+    };
+  });
+  const files = formatsOf(drawing, source).map((format) => outputOf(format, drawing, metadata));
+  const recipe: Recipe = {
+    edits: calls.some(({ isFocused }) => isFocused) ? edits : framingOf(edits),
+    processors: calls.map(({ warnings: _, ...call }) => call),
     outputs: files.map(({ output }) => output),
     widths: drawing.widths ?? [],
     animated: drawing.animated,

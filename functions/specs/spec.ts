@@ -58,6 +58,8 @@ export interface Spec extends Drawing {
   readonly cacheControl: string;
   readonly fallback?: string;
   readonly access?: Access | null;
+  /** Whether an image's own crop, focus and rotation apply. */
+  readonly edits: boolean;
 }
 
 // s-maxage bounds how long a CDN keeps the rendition of a source that was deleted or replaced.
@@ -123,6 +125,7 @@ export const specSchema = (vocabulary: Vocabulary) =>
       fallback: sourceKey
         .optional()
         .describe("The key of an image to serve when the requested one is missing or rejected"),
+      edits: z.boolean().default(true).describe("false ignores each image's own crop, focus and rotation"),
       access,
       ...annotations,
     })

@@ -128,6 +128,8 @@ export interface Ledger {
   readonly facts?: ImageFacts;
   /** What decoding the picture warned of. */
   readonly pictureWarnings?: readonly string[];
+  /** A digest of the crop and rotation that the record's `color` and `thumbhash` were drawn with. */
+  readonly placeholderEdits?: string;
   /** Of the upload's bytes. Unlike the ETag, it stays the same when the object is copied in parts. */
   readonly sha256?: string;
   /** The ETag before such a copy. Fingerprints go on using it if the bytes are known to be the same. */

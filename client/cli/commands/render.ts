@@ -7,6 +7,7 @@ import { describeFileError } from "../../../functions/specs/files/file-errors.ts
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import type { Rehearsal } from "../../library/offline/rehearse.ts";
 import { renderUpload } from "../../library/offline/render-upload.ts";
+import type { EditsInput } from "../../library/upload/edit-marks.ts";
 import type { CommonOptions } from "../connection.ts";
 import { markFailed } from "../errors.ts";
 import { describeImage, failedRecord, isTroubled, tally } from "../images.ts";
@@ -18,7 +19,7 @@ import { withProgress } from "../terminal/progress.ts";
 import { count } from "../terminal/text.ts";
 import { loadVocabulary } from "../vocabulary.ts";
 
-interface RenderOptions extends CommonOptions {
+interface RenderOptions extends CommonOptions, EditsInput {
   specs: string[];
   out: string;
   metadata?: Record<string, string>;
@@ -59,7 +60,7 @@ async function save({ record, files }: Rehearsal, write: ReturnType<typeof fileW
 }
 
 export async function render(paths: string[], options: RenderOptions): Promise<void> {
-  const { specs, out, metadata, json } = options;
+  const { specs, out, metadata, crop, focus, rotate, json } = options;
   const vocabulary = await loadVocabulary(options.processors);
   const records = loadRecords(specs, vocabulary);
   const root = await makeOutFolder(out, paths);
@@ -80,7 +81,10 @@ export async function render(paths: string[], options: RenderOptions): Promise<v
     try {
       if (error) throw new Error(error);
       const onEntry = async (entry: Rehearsal) => void entries.push(await save(entry, write));
-      const rendered = await renderUpload({ key, bytes: await readFile(path), metadata }, { ...settings, onEntry });
+      const rendered = await renderUpload(
+        { key, bytes: await readFile(path), metadata, edits: { crop, focus, rotate } },
+        { ...settings, onEntry },
+      );
       return [await save(rendered, write), ...entries];
     } catch (failure) {
       return [failedRecord(key, `${path}: ${describeFileError(failure)}.`), ...entries];

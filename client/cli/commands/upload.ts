@@ -1,6 +1,7 @@
 import pLimit from "p-limit";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import type { RenditorClient } from "../../library/index.ts";
+import type { EditsInput } from "../../library/upload/edit-marks.ts";
 import { type CommonOptions, open } from "../connection.ts";
 import { markFailed, messageOf, stopsEverything } from "../errors.ts";
 import { bytesOf, describeImage, failedRecord, isTroubled, NO_RENDITIONS, tally } from "../images.ts";
@@ -11,7 +12,7 @@ import { withProgress } from "../terminal/progress.ts";
 import { shellWord } from "../terminal/text.ts";
 import { keyGiver } from "../upload-keys.ts";
 
-interface UploadOptions extends CommonOptions {
+interface UploadOptions extends CommonOptions, EditsInput {
   to?: string;
   key?: string;
   staged?: boolean;
@@ -46,12 +47,21 @@ function destinationHint(source: Input | string, paths: readonly string[], { key
     : ` To upload to that key, use --key ${word}.`;
 }
 
-function sender(renditor: RenditorClient, { to: prefix, key: template, ifExists, metadata, staged }: UploadOptions) {
+function sender(
+  renditor: RenditorClient,
+  { to: prefix, key: template, ifExists, metadata, staged, crop, focus, rotate }: UploadOptions,
+) {
   const giveKey = keyGiver(template, prefix ?? "", ifExists === "overwrite");
   return async (source: Input | string) => {
     if (typeof source !== "string" && source.error) throw new Error(`${source.path}: ${source.error}.`);
     const input = typeof source === "string" ? { url: source } : { path: source.path };
-    return renditor.upload(input, { key: asTemplate(await giveKey(source)), ifExists, metadata, staged });
+    return renditor.upload(input, {
+      key: asTemplate(await giveKey(source)),
+      ifExists,
+      metadata,
+      staged,
+      edits: { crop, focus, rotate },
+    });
   };
 }
 

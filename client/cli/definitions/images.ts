@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { OUTPUT_FORMATS } from "../../../functions/specs/formats.ts";
 import { IMAGE_STATUSES } from "../../../functions/specs/image-record.ts";
 import * as parse from "../arguments.ts";
-import { define, many, metadata, timeout } from "./parts.ts";
+import { define, many, metadata, timeout, withEdits } from "./parts.ts";
 
 const ifExists = (fallback: string) =>
   new Option("--if-exists <action>", "what to do if the key already exists")
@@ -11,13 +11,15 @@ const ifExists = (fallback: string) =>
 
 export function defineImageCommands(program: Command): void {
   program.commandsGroup("Images:");
-  define(
-    program,
-    "upload",
-    "Upload files, folders or URLs",
-    "upload ada.jpg --key avatars/42 --staged --wait",
-    "upload ./photos --key '{date}/{slug}.{ext}'",
-    "upload https://example.com/dog.png --to photos/",
+  withEdits(
+    define(
+      program,
+      "upload",
+      "Upload files, folders or URLs",
+      "upload ada.jpg --key avatars/42 --staged --wait",
+      "upload ./photos --key '{date}/{slug}.{ext}'",
+      "upload https://example.com/dog.png --to photos/",
+    ),
   )
     .addArgument(many("<path|url...>", "a URL needs a rule with fetchUrls"))
     .option("--to <prefix>", "the folder of the bucket to upload to", parse.keyFolder)
@@ -60,6 +62,26 @@ export function defineImageCommands(program: Command): void {
     .action(async (spec, key, _, command) =>
       (await import("../commands/url.ts")).url(spec, key, command.optsWithGlobals()),
     );
+
+  withEdits(
+    define(
+      program,
+      "edit",
+      "Change an image's crop, focus, rotation or metadata",
+      "edit news/1 --crop 0.1,0,0.8,1 --focus 0.26,0.4",
+      "edit news/1 --metadata title=Harbour",
+      "edit news/1 --reset",
+    ),
+  )
+    .argument("<key>", "an upload's key", parse.someText)
+    .option(
+      "--metadata <name=value>",
+      "sets an entry, or with no value removes it; may be repeated",
+      parse.metadataEntries,
+    )
+    .option("--reset", "remove the crop, focus and rotation, except those that are given")
+    .addOption(timeout())
+    .action(async (key, _, command) => (await import("../commands/edit.ts")).edit(key, command.optsWithGlobals()));
 
   define(program, "mv", "Rename an image, if the rules of the new key accept it", "mv inbox/ada.jpg avatars/42")
     .argument("<from>", "the upload's key", parse.someText)

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import * as parse from "../arguments.ts";
 import { untilStopped } from "../lifetime.ts";
-import { define, many, metadata, specsFiles } from "./parts.ts";
+import { define, many, metadata, specsFiles, withEdits } from "./parts.ts";
 
 const DEV_PORT = 4590;
 
@@ -32,11 +32,13 @@ export function defineLocalCommands(program: Command): void {
       await (await import("../commands/dev.ts")).dev(command.optsWithGlobals(), stopped);
     });
 
-  define(
-    program,
-    "render",
-    "Apply rules and specs to local files, without changing them",
-    "render --specs specs.yaml --out renditions ./photos",
+  withEdits(
+    define(
+      program,
+      "render",
+      "Apply rules and specs to local files, without changing them",
+      "render --specs specs.yaml --out renditions ./photos",
+    ),
   )
     .addArgument(many("<path...>", "files or folders; a file's key is its name, or its path inside the folder"))
     .addOption(specsFiles().makeOptionMandatory())

@@ -18,3 +18,9 @@ export const specsFiles = () =>
   new Option("--specs <file>", "specs and rules, as JSON or YAML; may be repeated").argParser(parse.existingFiles);
 export const timeout = () => new Option("--timeout <seconds>", "stop waiting after this long").argParser(parse.seconds);
 export const many = (name: string, description: string) => new Argument(name, description).argParser(parse.someTexts);
+
+export const withEdits = (command: Command): Command =>
+  command
+    .option("--crop <left,top,width,height>", "the part to use, as fractions of the original", parse.edit("crop"))
+    .option("--focus <x,y>", "the point that crops keep, or a region in the form of --crop", parse.edit("focus"))
+    .option("--rotate <degrees>", "90, 180 or 270, clockwise", parse.edit("rotate"));

@@ -57,8 +57,8 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
 
   async function urlSpec(id: string, hasCdn: boolean, image?: ImageRef): Promise<UrlSpec> {
     const { spec, isWhole } = await specs.find(id);
-    const { width, height } = typeof image === "object" ? image : {};
-    const size = isWhole ? resultSize(spec, processors, width && height ? { width, height } : undefined) : {};
+    const { width, height, edits } = typeof image === "object" ? image : {};
+    const size = isWhole ? resultSize(spec, processors, width && height ? { width, height } : undefined, edits) : {};
     const formats = spec.autoFormat ? { format: "auto" as const, animated: spec.animated } : { format: spec.formats };
     const isOnDemand = spec.strategy === "onDemand";
     return {

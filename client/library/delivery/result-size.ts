@@ -1,7 +1,9 @@
 /** The size of a spec's result, from its processors' own arithmetic and without rendering. */
+import { editedSize } from "../../../functions/imaging/plan/edited.ts";
 import { unfold } from "../../../functions/imaging/plan/route.ts";
 import type { Processor } from "../../../functions/imaging/processors/index.ts";
 import type { Size } from "../../../functions/imaging/processors/steps.ts";
+import type { Edits } from "../../../functions/specs/edits.ts";
 import type { ProcessorCall } from "../../../functions/specs/processor-calls.ts";
 import type { Spec } from "../../../functions/specs/spec.ts";
 
@@ -35,8 +37,8 @@ function sizesAfter(call: ProcessorCall, sizes: readonly Size[], processors: rea
 }
 
 /** The sides that can be told: for a source of this size, or else for every source. */
-export function resultSize(spec: Spec, processors: readonly Processor[], source?: Size): Partial<Size> {
-  let sizes = source ? [source] : ANY_SIZE;
+export function resultSize(spec: Spec, processors: readonly Processor[], source?: Size, edits?: Edits): Partial<Size> {
+  let sizes = source ? [editedSize(source, spec.edits ? edits : undefined)] : ANY_SIZE;
   for (const call of spec.processors) {
     const after = sizesAfter(call, sizes, processors);
     sizes = after.length > sizes.length ? ANY_SIZE : after;

@@ -25,7 +25,7 @@ function keysToWrite(
 ) {
   if (keys.every((key) => variantOf(key) === undefined)) return keys;
   const stored = record.renditions.find((file) => file.spec === spec.id && variantOf(file.key) === undefined);
-  const width = resultSize(spec, processors, ledger.facts).width ?? stored?.width ?? Infinity;
+  const width = resultSize(spec, processors, ledger.facts, record.edits).width ?? stored?.width ?? Infinity;
   return keys.filter((key) => (variantOf(key) ?? 0) <= width);
 }
 

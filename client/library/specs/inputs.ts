@@ -43,6 +43,7 @@ export type SpecInput = Common &
     namer?: Namer;
     cacheControl?: string;
     fallback?: string;
+    edits?: boolean;
   };
 
 type Equality<Value> = { eq?: OneOrMore<Value>; ne?: OneOrMore<Value>; err?: string };

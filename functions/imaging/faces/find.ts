@@ -1,8 +1,9 @@
 /** Faces are found once, in the decoded picture, and then follow it through each step. */
+
+import { asShares, transposed as turnedRegion } from "../plan/subjects.ts";
 import { area, overlap, scaled } from "../processors/geometry.ts";
-import type { Size } from "../processors/steps.ts";
-import { frameOf, fromSharp, type Raster, toSharp } from "../raster.ts";
-import { asShares, type Faces } from "./follow.ts";
+import type { Region, Size, Transposition } from "../processors/steps.ts";
+import { frameOf, fromSharp, type Raster, toSharp, transposed } from "../raster.ts";
 
 /** The pixels of the copy that is searched. Any more would show the model nothing new. */
 const SEARCHED_PIXELS = 400_000;
@@ -37,11 +38,19 @@ function levelled(picture: Raster): Raster {
   return { ...picture, data };
 }
 
-/** In an animation, the first frame decides. */
-export async function findFaces(picture: Raster, source: Size): Promise<Faces> {
+const UNDOING: Partial<Record<Transposition, Transposition>> = { rotate90: "rotate270", rotate270: "rotate90" };
+
+/**
+ * Gives them in shares of the picture. In an animation, the first frame decides.
+ *
+ * @param turn what makes the picture upright, since the model finds only upright faces
+ */
+export async function findFaces(picture: Raster, source: Size, turn?: Transposition): Promise<Region[]> {
   const { detectFaces } = await import("./detect.ts");
   const size = withPixels(source, SEARCHED_PIXELS);
   const image = toSharp(frameOf(picture, 0)).resize({ ...size, fit: "fill" });
-  const copy = levelled(await fromSharp(image.flatten({ background: "gray" })));
-  return (await detectFaces(copy)).map((face) => asShares(face, copy));
+  const small = levelled(await fromSharp(image.flatten({ background: "gray" })));
+  const copy = turn ? await transposed(small, turn) : small;
+  const faces = (await detectFaces(copy)).map((face) => asShares(face, copy));
+  return turn ? faces.map((face) => turnedRegion(face, UNDOING[turn] ?? turn)) : faces;
 }

@@ -1,5 +1,5 @@
 /** Chooses where a crop lies, given the faces. A face's box reaches from the brow to the chin. */
-import { area, fitsIn } from "../processors/geometry.ts";
+import { area, clamp, fitsIn } from "../processors/geometry.ts";
 import type { Region, Size } from "../processors/steps.ts";
 
 /** Margins, in widths and heights of the face. */
@@ -15,8 +15,6 @@ const EYE_LINE = 0.4;
 
 /** Of a face that is taller than the box, more goes from the chin than from the brow, which keeps the eyes. */
 const LOST_ABOVE = 0.25;
-
-const clamp = (value: number, least: number, most: number) => Math.min(most, Math.max(least, value));
 
 /** The part of the picture that holds these faces with their margins. */
 function around(faces: readonly Region[], [above, beside, below]: Margins, picture: Size): Region {

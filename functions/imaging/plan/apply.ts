@@ -44,7 +44,7 @@ async function drawWithSharp(frame: Raster, image: Sharp): Promise<Raster> {
 export async function apply(
   { step, window, by, key, holds = [] }: Move,
   from: Raster,
-  { asset, faces }: Pick<Inspection, "asset" | "faces">,
+  aids: Pick<Inspection, "asset" | "faces" | "focus">,
 ): Promise<{ raster: Raster; next?: Move[] }> {
   const size = { width: from.width, height: from.height };
   switch (step.kind) {
@@ -66,7 +66,7 @@ export async function apply(
       return { raster };
     }
     case "inspect": {
-      const steps = await step.decide({ ...size, frames: framesOf(from), sharp: toSharp, asset, faces });
+      const steps = await step.decide({ ...size, frames: framesOf(from), sharp: toSharp, ...aids });
       return { raster: from, next: movesOf(steps, by, key, [...holds, from.data.buffer]) };
     }
   }

@@ -4,7 +4,7 @@ import type { Size } from "../processors/steps.ts";
 import { type Move, plainMove, type Route } from "./route.ts";
 
 /** Resampling twice to nearly the same size shows. With this much between the two, it doesn't. */
-const LEAST_REDUCTION = 1.3;
+export const LEAST_REDUCTION = 1.3;
 
 /** Starting from a copy with shorter sides than this saves nothing, and the errors at its edges would show. */
 const SMALLEST_STAND_IN = 200;
@@ -13,8 +13,14 @@ const SMALLEST_STAND_IN = 200;
 export const canStandIn = (copy: Size, wanted: Size, times: number): boolean =>
   area(copy) >= SMALLEST_STAND_IN ** 2 && copy.width >= wanted.width * times && copy.height >= wanted.height * times;
 
+/** A route, and the size of the picture that it wants to start from. */
+export interface Opening {
+  readonly route: Route;
+  readonly wanted: Size;
+}
+
 /** Makes an unfolded route open with a resize: its own, moved ahead of any flips and turns, or one to the full size. */
-export function openWithResize({ moves, calls }: Route, full: Size): { route: Route; wanted: Size } {
+export function openWithResize({ moves, calls }: Route, full: Size): Opening {
   const index = moves.findIndex(({ step }) => step.kind !== "transpose");
   const first = moves[index];
   if (first?.step.kind === "resize") {

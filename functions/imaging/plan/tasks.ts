@@ -1,10 +1,11 @@
 /** The routes of one render form a tree, since a move that several of them share is made once. */
-import type { Faces } from "../faces/follow.ts";
+
 import { area, fitsIn } from "../processors/geometry.ts";
 import { frameOf, type Raster } from "../raster.ts";
 import { canStandIn } from "./opening.ts";
 import { advance, type Move, type Route, unfold } from "./route.ts";
 import type { Stopwatch } from "./stopwatch.ts";
+import type { Subjects } from "./subjects.ts";
 
 /** Where one route ends: at a file, or at the placeholder. */
 export interface Goal {
@@ -29,7 +30,7 @@ export interface Track {
 /** Tracks that make the same move next, or one that has arrived. */
 export interface Task {
   from: Raster;
-  readonly faces: Faces;
+  readonly subjects: Subjects;
   readonly move?: Move;
   readonly tracks: Track[];
   /** Shared by the tasks that start from the same picture. */
@@ -43,13 +44,13 @@ const STAND_IN_RATIO = 1.5;
 const urgency = ({ move }: Task) => (!move ? 2 ** 53 : move.step.kind === "resize" ? area(move.step) : 2 ** 52);
 
 /** The tasks that follow from a raster, the most urgent last. */
-export function fork(from: Raster, faces: Faces, tracks: readonly Track[]): Task[] {
+export function fork(from: Raster, subjects: Subjects, tracks: readonly Track[]): Task[] {
   const family = Symbol();
   const tasks = new Map<string | Goal, Task>();
   for (const { route, goal } of tracks) {
     try {
       const { move, rest } = advance(unfold(route, from));
-      const task = tasks.get(move?.key ?? goal) ?? { from, faces, move, family, tracks: [] };
+      const task = tasks.get(move?.key ?? goal) ?? { from, subjects, move, family, tracks: [] };
       task.tracks.push({ route: rest, goal });
       tasks.set(move?.key ?? goal, task);
     } catch (error) {
@@ -59,9 +60,15 @@ export function fork(from: Raster, faces: Faces, tracks: readonly Track[]): Task
   return [...tasks.values()].sort((a, b) => urgency(a) - urgency(b));
 }
 
-export function firstTasks(picture: Raster, faces: Faces, tracks: readonly Track[]): Task[] {
+/** Tracks that agree on where the picture's subjects are. */
+export interface Start {
+  readonly subjects: Subjects;
+  readonly tracks: readonly Track[];
+}
+
+export function firstTasks(picture: Raster, { subjects, tracks }: Start): Task[] {
   const taking = (animated: boolean) => tracks.filter(({ goal }) => goal.animated === animated);
-  return [...fork(picture, faces, taking(true)), ...fork(frameOf(picture, 0), faces, taking(false))];
+  return [...fork(picture, subjects, taking(true)), ...fork(frameOf(picture, 0), subjects, taking(false))];
 }
 
 /** Lets the smaller resizes of the same picture start from this one. */

@@ -7,6 +7,7 @@ import { animates, encode, encodingMemory } from "../encode.ts";
 import type { Processor } from "../processors/define.ts";
 import { area, fitting, resize } from "../processors/geometry.ts";
 import type { Size } from "../processors/steps.ts";
+import { behindEdits, editedSize } from "./edited.ts";
 import type { JobWriter } from "./job-writer.ts";
 import { openWithResize } from "./opening.ts";
 import { type Call, plainMove, unfold } from "./route.ts";
@@ -25,14 +26,14 @@ export interface JobPlan {
 }
 
 function callsOf(recipe: Recipe, processors: readonly Processor[]): Call[] {
-  return recipe.processors.map(({ type, parameters }) => {
+  return recipe.processors.map(({ type, parameters, isFocused }) => {
     const processor = processors.find(({ name }) => name === type);
     if (!processor) throw new Error(`There is no processor named ${type}.`);
     return {
       name: type,
-      key: JSON.stringify([type, parameters]),
-      needsFaces: processor.needsFaces?.(parameters),
-      steps: (size) => processor.steps(parameters, size),
+      key: JSON.stringify([type, parameters, isFocused]),
+      needsFaces: !isFocused && processor.needsFaces?.(parameters),
+      steps: (size) => processor.steps(parameters, size, isFocused),
     };
   });
 }
@@ -74,7 +75,8 @@ export function planJob(
     ? { ...source.metadata, onlyCopyright: recipe.keepMetadata === "copyright" }
     : undefined;
   const calls = callsOf(recipe, processors);
-  const unfolded = unfold({ moves: [], calls }, facts);
+  const start = editedSize(facts, recipe.edits);
+  const unfolded = unfold({ moves: [], calls }, start);
   const { end } = unfolded;
 
   /** A job fails if not even its smallest file is within the limits. */
@@ -121,14 +123,17 @@ export function planJob(
 
   // A result that is too large to write need not be made either, if it is only the picture at another size.
   const isBypassed = end && excessAt(end) && unfolded.moves.every(({ step }) => step.kind === "resize");
-  const whole = openWithResize(unfolded, facts);
+  const whole = openWithResize(unfolded, start);
   const openingOf = (variant: number | undefined) => {
     if (isBypassed)
-      return openWithResize({ moves: [plainMove(resize(sizeFor(end, variant)), "widths")], calls: [] }, facts);
+      return openWithResize({ moves: [plainMove(resize(sizeFor(end, variant)), "widths")], calls: [] }, start);
     const { route, wanted } = whole;
     return variant === undefined ? whole : { wanted, route: { ...route, calls: [...route.calls, narrowTo(variant)] } };
   };
-  const tracks = files.map(({ file, output }) => ({ ...openingOf(file.variant), goal: goalFor(file, output) }));
+  const tracks = files.map(({ file, output }) => ({
+    ...behindEdits(openingOf(file.variant), facts, recipe.edits),
+    goal: goalFor(file, output),
+  }));
   const [wanted = { width: 1, height: 1 }] = tracks.map((track) => track.wanted).sort((a, b) => area(b) - area(a));
   return { wanted, tracks, needsFaces: tracks.length > 0 && calls.some((call) => call.needsFaces) };
 }

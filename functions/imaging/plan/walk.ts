@@ -3,14 +3,14 @@
  * while finished ones are encoded alongside.
  */
 
-import { type Faces, facesAfter, inPixels } from "../faces/follow.ts";
 import { blame } from "../failures.ts";
 import { type Memory, release, released } from "../memory.ts";
 import type { Inspection } from "../processors/steps.ts";
 import type { Raster } from "../raster.ts";
 import { apply, movingMemory } from "./apply.ts";
 import type { Move } from "./route.ts";
-import { buffersOf, firstTasks, fork, type Goal, offerStandIn, type Task, type Track } from "./tasks.ts";
+import { inPixels, subjectsAfter } from "./subjects.ts";
+import { buffersOf, firstTasks, fork, type Goal, offerStandIn, type Start, type Task, type Track } from "./tasks.ts";
 
 /** Waits until there is room for so many bytes more, or throws if there never will be. */
 export type Claim = (bytes: number) => Promise<void>;
@@ -33,12 +33,11 @@ async function timed<Result>(tracks: readonly Track[], step: () => Promise<Resul
 /** @param picture is used up */
 export async function walk(
   picture: Raster,
-  faces: Faces,
-  tracks: readonly Track[],
+  starts: readonly Start[],
   memory: Memory,
   assets: (claim: Claim) => Inspection["asset"],
 ): Promise<void> {
-  const waiting = firstTasks(picture, faces, tracks);
+  const waiting = starts.flatMap((start) => firstTasks(picture, start));
   const reaching = new Map<Promise<void>, { task: Task; bytes: number }>();
   const alive = new Set([picture.data.buffer]);
   let current: Task | undefined;
@@ -82,7 +81,7 @@ export async function walk(
 
   async function makeMove(task: Task, move: Move): Promise<void> {
     await claim(movingMemory(move, task.from));
-    const aids = { asset: assets(claim), faces: inPixels(task.faces, task.from) };
+    const aids = { asset: assets(claim), ...inPixels(task.subjects, task.from) };
     const { raster, next = [] } = await run(task, () => apply(move, task.from, aids));
     if (raster !== task.from) alive.add(raster.data.buffer);
     offerStandIn(raster, task, waiting);
@@ -90,7 +89,7 @@ export async function walk(
       route: { ...route, moves: [...next, ...route.moves] },
       goal,
     }));
-    waiting.push(...fork(raster, facesAfter(task.faces, move, task.from, raster), onward));
+    waiting.push(...fork(raster, subjectsAfter(task.subjects, move, task.from, raster), onward));
   }
 
   for (current = waiting.pop(); current; current = waiting.pop()) {

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { anchor, color, side } from "../../specs/parameters.ts";
+import { cropAround } from "./around.ts";
 import { defineProcessor } from "./define.ts";
 import { anchored, CENTER, layOnCanvas, overlap, TRANSPARENT } from "./geometry.ts";
 
@@ -16,7 +17,7 @@ export const Crop = defineProcessor({
     .strictObject({
       width: side,
       height: side,
-      anchor: anchor.optional().describe("The part to keep. Default: center"),
+      anchor: anchor.optional().describe("The part to keep. Default: the image's focus, or else center"),
       left: distance.optional().describe("The region's left edge, in place of an anchor"),
       top: distance.optional().describe("The region's top edge, in place of an anchor"),
     })
@@ -24,12 +25,14 @@ export const Crop = defineProcessor({
       path: ["anchor"],
       message: "can't go with left or top; give one or the other",
     }),
-  steps({ anchor = CENTER, left, top, ...box }, size) {
+  usesFocus: () => true,
+  steps({ anchor = CENTER, left, top, ...box }, size, isFocused) {
     const canvas = overlap(size, box);
     const place = [left, top].some(isGiven)
       ? { ...size, left: -(left ?? 0), top: -(top ?? 0) }
       : anchored(size, canvas, anchor);
-    return layOnCanvas(place, canvas, TRANSPARENT);
+    const placed = layOnCanvas(place, canvas, TRANSPARENT);
+    return isFocused ? cropAround("focus", { size, cover: size }, box, () => placed) : placed;
   },
 });
 

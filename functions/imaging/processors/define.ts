@@ -8,8 +8,8 @@ export interface Processor<Parameters = unknown> extends ProcessorSignature<Para
   readonly description?: string;
   /** Whether its `inspect` steps read `faces`. Default: false. */
   needsFaces?(parameters: Parameters): boolean;
-  /** What to do to a picture of this size, in order. */
-  steps(parameters: Parameters, size: Size): readonly Step[];
+  /** What to do to a picture of this size, in order. `isFocused` says that an `inspect` step will get a `focus`. */
+  steps(parameters: Parameters, size: Size, isFocused?: boolean): readonly Step[];
 }
 
 export interface ProcessorDefinition<Name extends string, Schema extends z.ZodType>

@@ -17,6 +17,8 @@ export const scaled = ({ width, height }: Size, ratio: number): Size => ({
   height: wholeSide(height * ratio),
 });
 
+export const clamp = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, value));
+
 export const fitsIn = (inner: Size, outer: Size): boolean => inner.width <= outer.width && inner.height <= outer.height;
 
 export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;

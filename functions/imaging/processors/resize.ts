@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { anchor, color, side } from "../../specs/parameters.ts";
+import { cropAround } from "./around.ts";
 import { defineProcessor } from "./define.ts";
 import { anchored, CENTER, covering, cropTo, fitting, layOnCanvas, reached, resize } from "./geometry.ts";
 import type { Size } from "./steps.ts";
@@ -27,9 +28,11 @@ export const ResizeToFill = defineProcessor({
   name: "ResizeToFill",
   description: "Scales the picture to cover the box, and crops the rest",
   parameters: z.strictObject({ width: side, height: side, anchor: anchor.default(CENTER), upscale }),
-  steps(box, size) {
+  usesFocus: () => true,
+  steps(box, size, isFocused) {
     const cover = reached(size, covering(size, box), box.upscale);
-    return [resize(cover), cropTo(cover, box, box.anchor)];
+    const atAnchor = [resize(cover), cropTo(cover, box, box.anchor)];
+    return isFocused ? cropAround("focus", { size, cover }, box, () => atAnchor) : atAnchor;
   },
 });
 

@@ -1,21 +1,9 @@
 import * as z from "zod";
 import { keyword } from "../../specs/hand-typed.ts";
 import { anchor, fraction, side } from "../../specs/parameters.ts";
-import { closestZoom, facesThatFit, framing } from "../faces/frame.ts";
+import { cropAround } from "./around.ts";
 import { defineProcessor } from "./define.ts";
-import {
-  area,
-  CENTER,
-  covering,
-  crop,
-  cropTo,
-  fitsIn,
-  overlap,
-  reached,
-  resize,
-  scaled,
-  stretched,
-} from "./geometry.ts";
+import { area, CENTER, covering, crop, cropTo, fitsIn, overlap, reached, resize, scaled } from "./geometry.ts";
 import { hasASide, NEEDS_A_SIDE, ResizeToFill, ResizeToFit, upscale } from "./resize.ts";
 import type { Inspection, Region, Size, Step } from "./steps.ts";
 
@@ -24,14 +12,13 @@ const BY = "entropy keeps the busiest part; attention favours skin, strong colou
 const by = criterion.default("entropy").describe(BY);
 
 // It has no default here, which would change the fingerprint of every spec that doesn't use it.
-const zoom = fraction.optional().describe("With by: faces, closes in on them, from 0 to 1. Default: 0");
+const zoom = fraction
+  .optional()
+  .describe("Closes in on a focus region, or with by: faces on them, from 0 to 1. Default: 0");
 
-const needsFaces = (parameters: { by?: string }) => parameters.by === "faces";
-const zoomsOnFaces = (parameters: { by?: string; zoom?: number }) => !parameters.zoom || needsFaces(parameters);
-const ZOOM_NEEDS_FACES = {
-  path: ["zoom"],
-  message: 'closes in on faces, so it needs by: "faces"; add that, or remove it',
-};
+const needsFaces = ({ by, anchor }: { by?: string; anchor?: unknown }) => by === "faces" && !anchor;
+
+const crops = ({ width, height, crop = true }: Partial<Size> & { crop?: boolean }) => Boolean(width && height && crop);
 
 /** What libvips can crop by. */
 type Strategy = "attention" | "entropy";
@@ -71,28 +58,13 @@ function smartResize(size: Size, cover: Size, box: Size, strategy: Strategy): St
   return [resize(cover), ...smartCrop(cover, box, strategy)];
 }
 
-/** Enough to fill an avatar with a face that is a twentieth of a photo's height. */
-const MOST_ZOOM = 10;
+type Choice = Size & { by: "faces" | Strategy; zoom?: number; upscale?: boolean };
 
-/** Scales the picture to `cover`, or more with a zoom, and cuts the box out round its faces. */
-function faceCrop(size: Size, cover: Size, box: Size & { zoom?: number; upscale?: boolean }): Step[] {
-  const { zoom = 0, upscale } = box;
-  const window = overlap(cover, box);
-  const most = Math.min(MOST_ZOOM ** zoom, upscale ? Infinity : size.width / cover.width);
-  if (most <= 1 && fitsIn(cover, box)) return [resize(cover)];
-
-  function decide(picture: Inspection): Step[] {
-    if (picture.faces.length === 0) return smartResize(picture, cover, box, "attention");
-    const facesAt = (at: Size) => picture.faces.map((face) => stretched(face, picture, at));
-    const kept = facesThatFit(facesAt(cover), window, cover);
-    const zoomed = scaled(cover, Math.max(1, Math.min(most, closestZoom(kept, window, cover) ** zoom)));
-    const faces = kept.map((face) => stretched(face, cover, zoomed));
-    return [resize(zoomed), crop(framing(faces, window, zoomed))];
-  }
-
-  // With a resize first, a photo that is too large to decode whole can still be cropped.
-  const closest = scaled(cover, Math.max(1, most));
-  return [resize(fitsIn(closest, size) ? closest : size), { kind: "inspect", decide }];
+/** The focus wins over `by`. */
+function chooseCrop(size: Size, cover: Size, box: Choice, isFocused = false): Step[] {
+  const smart = (picture: Size) => smartResize(picture, cover, box, box.by === "faces" ? "attention" : box.by);
+  if (isFocused) return cropAround("focus", { size, cover }, box, smart);
+  return box.by === "faces" ? cropAround("faces", { size, cover }, box, smart) : smart(size);
 }
 
 export const SmartCrop = defineProcessor({
@@ -100,19 +72,20 @@ export const SmartCrop = defineProcessor({
   description: "Cuts out the most interesting region of this size, without scaling",
   parameters: z.strictObject({ width: side, height: side, by }),
   needsFaces,
-  steps: (box, size) => (box.by === "faces" ? faceCrop(size, size, box) : smartCrop(size, box, box.by)),
+  usesFocus: () => true,
+  steps: (box, size, isFocused) => chooseCrop(size, size, box, isFocused),
 });
 
 export const SmartResize = defineProcessor({
   name: "SmartResize",
   description: "Scales the picture to cover the box, and keeps the most interesting part",
-  parameters: z.strictObject({ width: side, height: side, by, zoom, upscale }).refine(zoomsOnFaces, ZOOM_NEEDS_FACES),
+  parameters: z.strictObject({ width: side, height: side, by, zoom, upscale }),
   needsFaces,
-  steps(box, size) {
-    const cover = reached(size, covering(size, box), box.upscale);
-    return box.by === "faces" ? faceCrop(size, cover, box) : smartResize(size, cover, box, box.by);
-  },
+  usesFocus: () => true,
+  steps: (box, size, isFocused) => chooseCrop(size, reached(size, covering(size, box), box.upscale), box, isFocused),
 });
+
+const NEEDS_A_CROP = "chooses where to crop, so it needs a width and a height, and can't go with crop: false";
 
 export const Thumbnail = defineProcessor({
   name: "Thumbnail",
@@ -121,7 +94,7 @@ export const Thumbnail = defineProcessor({
     .strictObject({
       width: side.optional(),
       height: side.optional(),
-      anchor: anchor.optional().describe("The part to keep. Default: a smart crop"),
+      anchor: anchor.optional().describe("The part to keep. It wins over the focus and by"),
       by: criterion.optional().describe(`${BY}. Default: entropy`),
       zoom,
       crop: z.boolean().optional().describe("false fits the whole picture in the box. Default: true with both sides"),
@@ -135,15 +108,13 @@ export const Thumbnail = defineProcessor({
     .refine(({ width, height, anchor, crop }) => !(crop ?? anchor) || !width === !height, {
       message: "cropping needs both a width and a height; give both, or remove crop and anchor",
     })
-    .refine(({ width, height, anchor, crop = true, by }) => !by || (width && height && crop && !anchor), {
-      path: ["by"],
-      message: "chooses where to crop, so it needs a width and a height, and can't go with anchor or crop: false",
-    })
-    .refine(zoomsOnFaces, ZOOM_NEEDS_FACES),
+    .refine((given) => !given.by || crops(given), { path: ["by"], message: NEEDS_A_CROP })
+    .refine((given) => !given.zoom || crops(given), { path: ["zoom"], message: NEEDS_A_CROP }),
   needsFaces,
-  steps({ width, height, anchor, by = "entropy", zoom, crop = true, upscale }, size) {
+  usesFocus: crops,
+  steps({ width, height, anchor, by = "entropy", zoom, crop = true, upscale }, size, isFocused) {
     if (!width || !height || !crop) return ResizeToFit.steps({ width, height, upscale, anchor: CENTER }, size);
     if (anchor) return ResizeToFill.steps({ width, height, upscale, anchor }, size);
-    return SmartResize.steps({ width, height, upscale, by, zoom }, size);
+    return SmartResize.steps({ width, height, upscale, by, zoom }, size, isFocused);
   },
 });

@@ -24,6 +24,8 @@ export interface Inspection extends Size {
   readonly frames: readonly [Pixels, ...Pixels[]];
   /** Where the faces are, if the processor's `needsFaces` asks for them. A box may reach past the picture's edge. */
   readonly faces: readonly Region[];
+  /** The image's focus, if it has one and the processor's `usesFocus` asks for it. A point has no width or height. */
+  readonly focus?: Region;
   sharp(pixels: Pixels): Sharp;
   /** The first frame of a file that the processor's `assets` names, scaled to `size` if that is given. */
   asset(key: string, size?: (own: Size) => Size): Promise<Pixels>;

@@ -1,4 +1,5 @@
 /** The metadata that Renditor puts on the uploads that it writes. An uploader can copy or make up any of it. */
+import { EDIT_NAMES, markOfEdit } from "../../specs/edits.ts";
 import type { Metadata } from "../../specs/processor-calls.ts";
 import type { Upload } from "../../storage/uploads.ts";
 
@@ -21,7 +22,8 @@ export const RESTORED_MARK = "renditor-restored";
 export const REWRITTEN_LINK_MARK = "renditor-link-written";
 
 /** The marks that describe one write, and that a copy under another name must not inherit. */
-export const isOwnMark = (name: string): boolean => name.startsWith("renditor-") && name !== MASTER_MARK;
+export const isOwnMark = (name: string): boolean =>
+  name.startsWith("renditor-") && ![MASTER_MARK, ...EDIT_NAMES.map(markOfEdit)].includes(name);
 
 const MAX_METADATA_BYTES = 2048;
 

@@ -36,7 +36,7 @@ export async function drawMaster(
       problem: "The upload holds several pictures, of which only the first can be read, and the others would be lost.",
     };
   }
-  const oneFile = { ...drawing, formats: formatsOf(drawing, picture.facts).slice(0, 1), widths: [] };
+  const oneFile = { ...drawing, formats: formatsOf(drawing, picture.facts).slice(0, 1), widths: [], edits: false };
   const { recipe, warnings } = recipeOf(oneFile, picture.facts, view.upload.metadata);
   const files: RenderedFile[] = [];
   const job = { recipe, write: async (file: RenderedFile) => void files.push(file) };

@@ -8,7 +8,7 @@ import type { Claim, Ledger, Master, Review, Unpacking, Verdict } from "../../st
 import type { Upload } from "../../storage/uploads.ts";
 import { UploadArchived } from "../../storage/uploads.ts";
 import type { Arrival } from "../messages.ts";
-import { contentEtagOf, describes, edit, noteUnreadable, userMetadataOf } from "../record/state.ts";
+import { contentEtagOf, describes, edit, noteUnreadable, shownOf } from "../record/state.ts";
 import type { Decoded } from "../source.ts";
 import { REWRITTEN_LINK_MARK } from "./marks.ts";
 import type { Sameness } from "./steps.ts";
@@ -69,7 +69,7 @@ export function noteUpload(image: ImageState, upload: Upload, bytes: Sameness = 
   const wasFetched = isIn(image, "fetching") && (uploadId === image.record.uploadId || rewrittenAt > 0);
   const linkTime =
     rewrittenAt > 0 ? ({ uploadedAt: rewrittenAt, mayBeOlder: true } as const) : { uploadedAt, mayBeOlder };
-  const about = { etag, uploadId, metadata: userMetadataOf(upload), bytes: upload.bytes };
+  const about = { etag, uploadId, ...shownOf(upload), bytes: upload.bytes };
   return {
     record: { id, version, status: "processing", ...about, updatedAt, renditions, errors: [], warnings: [] },
     ledger: {

@@ -19,7 +19,7 @@ import type { Unpacking, Verdict } from "../../storage/ledger.ts";
 import { type Upload, UploadArchived, UploadChanged } from "../../storage/uploads.ts";
 import { MAX_ERRORS } from "../record/conclusion.ts";
 import { RetryLater } from "../record/faults.ts";
-import { userMetadataOf } from "../record/state.ts";
+import { shownOf } from "../record/state.ts";
 import { sha256Of } from "../source.ts";
 import type { Work } from "../work.ts";
 import { isLater, mayApplyRules, newEventIn } from "./claims.ts";
@@ -64,7 +64,7 @@ async function store(work: Unpacker, entry: ArchiveEntry): Promise<void> {
   const content = { body, contentType: format ? mediaTypeOf(format) : "application/octet-stream" };
   const sha256 = sha256Of(body);
   const mark = { [ARCHIVE_MARK]: [archive.key, archive.etag, sha256].map(digest).join(".") };
-  const inherited = { ...userMetadataOf(archive), ...mark };
+  const inherited = { ...shownOf(archive).metadata, ...mark };
 
   for (let copy = 1; copy <= MAX_NAMES && fitsInKey(numberedKey(wanted, copy)); copy++) {
     const key = numberedKey(wanted, copy);

@@ -56,7 +56,9 @@ function driftIn(view: View): Drift[] {
     return { kind: specsIn(ledger).includes(spec) && !isLost ? "staleRendition" : "missingRendition", key, spec };
   });
   if (drift.length > 0) return drift;
-  return deletesFiles || differs(image, recordWith(image, conclusion)) ? only("staleRecord") : [];
+  return deletesFiles || plan.needsPlaceholder || differs(image, recordWith(image, conclusion))
+    ? only("staleRecord")
+    : [];
 }
 
 function driftWithoutUpload(

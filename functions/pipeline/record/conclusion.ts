@@ -7,11 +7,11 @@ import type { Upload } from "../../storage/uploads.ts";
 import type { MetricName, Writer } from "../pipeline.ts";
 import { cachedNamesOf } from "./files.ts";
 import type { Lease } from "./lease.ts";
-import { edit, userMetadataOf } from "./state.ts";
+import { edit, shownOf } from "./state.ts";
 
 export interface Conclusion {
   readonly status: ImageStatus;
-  /** Where there is one, the record takes its metadata. */
+  /** Where there is one, the record takes its metadata and edits. */
   readonly upload?: Upload;
   readonly errors: readonly ImageError[];
   readonly warnings: readonly string[];
@@ -42,7 +42,7 @@ export const clip = (text: string): string => text.slice(0, LONGEST_MESSAGE).toW
 export const recordWith = ({ record }: ImageState, { status, errors, warnings, upload }: Conclusion): ImageRecord => ({
   ...record,
   status,
-  metadata: upload ? userMetadataOf(upload) : record.metadata,
+  ...(upload && shownOf(upload)),
   errors: errors.slice(0, MAX_ERRORS).map((error) => ({ ...error, message: clip(error.message) })),
   warnings: [...new Set(warnings)].slice(0, MAX_WARNINGS).map(clip),
 });

@@ -1,3 +1,5 @@
+import { editsIn, marksOfEdits } from "../../specs/edits.ts";
+import { digest } from "../../specs/fingerprints.ts";
 import type { ImageRecord } from "../../specs/image-record.ts";
 import type { ImageState, StoredImage } from "../../storage/image-state.ts";
 import type { Ledger } from "../../storage/ledger.ts";
@@ -24,11 +26,14 @@ export const outlivesSource = ({ ledger }: ImageState): boolean =>
 export const contentEtagOf = ({ record, ledger: { earlier } }: ImageState): string =>
   earlier?.bytes === "same" ? earlier.etag : (record.etag ?? "");
 
-/** `undefined` if it has none. */
-export function userMetadataOf({ metadata }: Upload): Record<string, string> | undefined {
+/** What a record shows of an upload's metadata. Each is `undefined` if there is none. */
+export function shownOf({ metadata }: Upload): Pick<ImageRecord, "metadata" | "edits"> {
   const entries = Object.entries(metadata).filter(([name]) => !name.startsWith("renditor-"));
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  return { metadata: entries.length > 0 ? Object.fromEntries(entries) : undefined, edits: editsIn(metadata).edits };
 }
+
+export const showsMetadataOf = ({ record: { metadata, edits } }: ImageState, upload: Upload): boolean =>
+  digest({ metadata, edits }) === digest(shownOf(upload));
 
 const MAX_UNREADABLE = 20;
 
@@ -48,7 +53,7 @@ export function noteUnreadable(image: ImageState, upload: Upload, reason?: strin
 export const noteFault = (image: ImageState, lastFault: string | undefined): ImageState => edit(image, { lastFault });
 
 /** The upload as its record describes it, which is all that a plan reads of it. */
-export const recordedUpload = ({ record: { id, etag = "", bytes = 0, metadata = {} } }: ImageState): Upload => ({
-  ...{ key: id, etag, bytes, metadata },
+export const recordedUpload = ({ record: { id, etag = "", bytes = 0, metadata, edits } }: ImageState): Upload => ({
+  ...{ key: id, etag, bytes, metadata: { ...metadata, ...marksOfEdits(edits) } },
   ...{ modifiedAt: 0, tagged: false, headers: {} },
 });

@@ -12,6 +12,7 @@ import type { Upload } from "../../storage/uploads.ts";
 import { assetsFor } from "../assets.ts";
 import { isSameFile, type KeptFiles, keepOnly, NO_FILES, refOf, surplusOf } from "../record/files.ts";
 import { contentEtagOf, whyUnreadable } from "../record/state.ts";
+import { isPlaceholderStale } from "./placeholder.ts";
 import { type Relocation, relocationsOf, writesPrivately } from "./placement.ts";
 import { asksFor, type RenditionsView } from "./view.ts";
 import { filesOfWholeSpec } from "./whole-specs.ts";
@@ -39,6 +40,8 @@ export interface FilePlan {
   readonly dropped: readonly string[];
   /** Files are due that the function behind the CDN leaves to the queues. */
   readonly leavesWork: boolean;
+  /** The picture must be decoded for its `color` and `thumbhash`, even if no file is due. */
+  readonly needsPlaceholder: boolean;
   readonly errors: readonly ImageError[];
   readonly warnings: readonly string[];
 }
@@ -186,6 +189,7 @@ const NOTHING_DUE = {
   upToDate: [],
   keep: NO_FILES,
   leavesWork: false,
+  needsPlaceholder: false,
   errors: [],
   warnings: [],
 };
@@ -216,6 +220,7 @@ export function planFiles(view: RenditionsView): FilePlan {
     keep,
     dropped: before.filter((id) => !parts.has(id) || parts.get(id)?.drops),
     leavesWork: all.some(({ leavesWork }) => leavesWork),
+    needsPlaceholder: !view.onlyWanted && isPlaceholderStale(image, view.upload),
     errors: [...problems, ...failuresIn(keep)],
     warnings: all.flatMap(({ warnings = [] }) => warnings),
   };
