@@ -3,10 +3,12 @@ import type { Entry } from "../../functions/specs/entries.ts";
 import type { Issue } from "../../functions/specs/hand-typed.ts";
 import type { ImageError, ImageRecord, ImageStatus, Rendition } from "../../functions/specs/image-record.ts";
 import type { JobProgress } from "../../functions/storage/jobs-table.ts";
+import type { ErasureReceipt } from "../library/erasure/receipt.ts";
+import type { Version } from "../library/history/versions.ts";
 import type { JobRef } from "../library/operations/jobs.ts";
 import type { PlannedChange } from "../library/specs/counts.ts";
 
-export type { Entry, ImageError, ImageRecord, ImageStatus, Issue, JobProgress, JobRef };
+export type { Entry, ErasureReceipt, ImageError, ImageRecord, ImageStatus, Issue, JobProgress, JobRef, Version };
 
 export type Kind = "spec" | "rule";
 
@@ -47,13 +49,59 @@ export interface AppliedRule {
   terms: { name: string; words: string; overridden: boolean }[];
 }
 
-export interface ImageDetail {
+/** Names exact bytes: the key's current object, one `version`, or with `deleted` whichever version has the ETag. */
+export interface OriginalRef {
+  etag: string;
+  version?: string;
+  deleted?: boolean;
+}
+
+export interface KeyState {
+  key: string;
   record?: ImageRecord;
+  /** The object in the uploads bucket. */
+  original?: { etag: string; modifiedAt: number };
+  /** The pipeline has yet to finish with the key, so the page asks again. */
+  isChanging: boolean;
+}
+
+export interface ImageDetail extends KeyState {
+  /** A staged upload that waits for this key, or was refused. */
+  staged?: KeyState;
+  /** `unavailable` says why there is none to show. */
+  history: { versions: Version[]; unavailable?: string };
+  quarantined: boolean;
   renditions: (Rendition & { url: string })[];
   /** The closest first. */
   rules: AppliedRule[];
   /** The on-demand specs that cover the image and have not been asked for yet. */
   unrendered: string[];
+}
+
+/** What a delete will leave of an image, or has left. */
+export interface Removal {
+  key: string;
+  restorable?: boolean;
+  quarantined?: boolean;
+}
+
+export type PendingImage = ImageRecord & { etag: string };
+
+export interface Decision {
+  key: string;
+  /** Of the picture that the reviewer saw. */
+  etag: string;
+  /** With a reason it is a rejection, and without one an approval. */
+  reason?: string;
+}
+
+export type FailedDecision = Decision & { id: number; message: string };
+
+export interface DecisionProgress {
+  underWay: number;
+  /** How many have ended, well or badly, since the console started. */
+  finished: number;
+  failed: FailedDecision[];
 }
 
 export interface StoredRecord {
@@ -72,6 +120,7 @@ export interface StoredRecord {
 export interface Preview {
   /** Whether the record's `source` covers the image. */
   covered: boolean;
+  needsReview: boolean;
   /** The widest file, in the format with the fewest bytes, as a data URI. */
   picture?: string;
   files: Pick<Rendition, "format" | "width" | "height" | "bytes">[];
@@ -116,7 +165,18 @@ export interface Calls {
   folders(input: { prefix: string }): string[];
   image(input: { key: string }): ImageDetail;
   cards(input: { keys: string[] }): Card[];
-  removeImages(input: { keys: string[] }): object;
+  /** `history` is absent if the credentials may not ask. */
+  planRemoval(input: { keys: string[] }): { history?: boolean; removals: Removal[] };
+  removeImages(input: { keys: string[] }): Removal[];
+  erase(input: { keys: string[]; dryRun: boolean }): ErasureReceipt;
+  restore(input: { key: string; version: string }): ImageRecord;
+  retry(input: { key: string }): ImageRecord;
+  /** The images under a prefix, or the one at `key`, that wait for a decision. */
+  pending(input: { prefix: string; key?: string; cursor?: string }): { images: PendingImage[]; cursor?: string };
+  currentEtag(input: { key: string }): string | null;
+  /** Answers at once. `decisions` tells how it went. */
+  decide(input: Decision): DecisionProgress;
+  decisions(input: { dismiss?: number[] }): DecisionProgress;
   moveImage(input: { from: string; to: string; replace: boolean }): { key: string };
   uploadUrl(input: { url: string; folder: string } & UploadChoices): Receipt;
   /** `null` while there is no verdict yet. */

@@ -20,6 +20,7 @@ export interface RunningConsole {
 /** Serves the admin page on 127.0.0.1. Nothing is bundled, loaded or asked of AWS until the page is opened. */
 export async function startConsole({ renditor, port = 0 }: ConsoleOptions): Promise<RunningConsole> {
   const token = randomBytes(24).toString("base64url");
+  const stopping = new AbortController();
   let router: Promise<RequestListener> | undefined;
 
   const server = createServer(async (request, response) => {
@@ -27,7 +28,9 @@ export async function startConsole({ renditor, port = 0 }: ConsoleOptions): Prom
     try {
       const refusal = refusalOf(request, token);
       if (refusal) throw new Refused(403, refusal);
-      router ??= import("./server/router.ts").then(({ createRouter }) => createRouter(renditor, token));
+      router ??= import("./server/router.ts").then(({ createRouter }) =>
+        createRouter(renditor, token, stopping.signal),
+      );
       await (await router)(request, response);
     } catch (error) {
       sendError(response, error);
@@ -37,5 +40,11 @@ export async function startConsole({ renditor, port = 0 }: ConsoleOptions): Prom
   server.requestTimeout = 0;
 
   const origin = await listen(server, port);
-  return { url: `${origin}/?token=${token}`, close: () => stopListening(server) };
+  return {
+    url: `${origin}/?token=${token}`,
+    close() {
+      stopping.abort();
+      return stopListening(server);
+    },
+  };
 }

@@ -55,3 +55,16 @@ export function useLoaded<Value>(
     reload: () => setRound((n) => n + 1),
   };
 }
+
+/** Work that a button starts. What it throws becomes `error`. */
+export function useAction() {
+  const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
+  function run(work: () => Promise<unknown>): void {
+    setState({ busy: true });
+    work().then(
+      () => setState({}),
+      (error) => setState({ error: messageOf(error) }),
+    );
+  }
+  return { isBusy: state.busy ?? false, error: state.error, run };
+}

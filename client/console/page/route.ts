@@ -16,7 +16,7 @@ export function go(link: string, { replace = false } = {}): void {
   else location.assign(link);
 }
 
-function currentRoute(): Route {
+export function currentRoute(): Route {
   const [, view, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash) ?? [];
   return { view: view || "images", query: Object.fromEntries(new URLSearchParams(query)) };
 }

@@ -4,7 +4,7 @@ const isTyping = (target: EventTarget | null) =>
   target instanceof Element && target.matches("input:not([type=checkbox]), textarea, select");
 
 /** Binds keys by `event.key`, or `Mod+s` for Ctrl or Command. Only the latter work while someone types. */
-export function useShortcuts(actions: Record<string, (() => unknown) | undefined>): void {
+export function useShortcuts(actions: Record<string, ((event: KeyboardEvent) => unknown) | undefined>): void {
   useLayoutEffect(() => {
     function onKey(event: KeyboardEvent) {
       // AltGr, which types [ and ] on many layouts, reports as Ctrl and Alt together.
@@ -14,7 +14,7 @@ export function useShortcuts(actions: Record<string, (() => unknown) | undefined
       if (!action || isBrowsers || document.querySelector("dialog[open]")) return;
       if (!modified && isTyping(event.target)) return;
       event.preventDefault();
-      action();
+      action(event);
     }
     addEventListener("keydown", onKey);
     return () => removeEventListener("keydown", onKey);

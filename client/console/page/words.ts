@@ -1,9 +1,19 @@
-export { describeBytes } from "../../../functions/specs/limits.ts";
+import { describeBytes } from "../../../functions/specs/limits.ts";
+import type { Card } from "../api.ts";
+
+export { describeBytes };
 
 export const count = (amount: number, noun: string) =>
   `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
 
 export const sides = ({ width, height }: { width?: number; height?: number }) => `${width} × ${height}`;
+
+export const timeOf = (iso: string) => new Date(iso).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
+
+export const factsOf = (card: Card) =>
+  [card.width && sides(card), card.format?.toUpperCase(), card.bytes !== undefined && describeBytes(card.bytes)]
+    .filter(Boolean)
+    .join(" · ");
 
 export const folderOf = (key: string) => key.slice(0, key.lastIndexOf("/") + 1);
 

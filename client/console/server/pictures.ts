@@ -9,8 +9,10 @@ import { type ImageRecord, Refusal, type Rendition } from "../../../functions/sp
 import { KB, MB } from "../../../functions/specs/limits.ts";
 import { parseStableKey } from "../../../functions/specs/naming.ts";
 import { recipeOf } from "../../../functions/specs/recipe.ts";
+import { UploadArchived, UploadChanged } from "../../../functions/storage/uploads.ts";
 import type { Connection } from "../../library/connection/connection.ts";
 import { findUpload, get } from "../../library/records/find.ts";
+import { findOriginal } from "./originals.ts";
 import { Refused, type Reply } from "./replies.ts";
 
 type Size = "small" | "large";
@@ -30,10 +32,10 @@ const drawing = pLimit(4);
 
 const missing = () => new Refused(404, "There is no picture to show.");
 
-export async function redrawn(connection: Connection, bytes: Uint8Array, size: Size): Promise<Reply> {
+export async function redrawn(connection: Connection, bytes: Uint8Array, size: Size, { animated = false } = {}) {
   const { engineOf } = await import("../../library/offline/rehearse.ts");
   const processors = [{ type: "ResizeToFit", width: LONGEST_SIDE[size], height: LONGEST_SIDE[size], upscale: false }];
-  const draft = { id: size, processors, format: "webp", options: { effort: 1 }, animated: false };
+  const draft = { id: size, processors, format: "webp", options: { effort: 1 }, animated };
   const source = await engineOf(connection).open(bytes);
   let body: Uint8Array | undefined;
   await source.render(
@@ -48,10 +50,12 @@ export async function redrawn(connection: Connection, bytes: Uint8Array, size: S
   return { type: mediaTypeOf("webp"), body };
 }
 
+const maxBytesFor = ({ limits }: Connection, size: Size) =>
+  size === "small" ? MOST_TILE_DOWNLOAD_BYTES : limits.imageBytes;
+
 async function readOriginal(connection: Connection, key: string, size: Size): Promise<Uint8Array | undefined> {
   const upload = await findUpload(connection, key);
-  const most = size === "small" ? MOST_TILE_DOWNLOAD_BYTES : connection.limits.imageBytes;
-  return upload && upload.bytes <= most ? connection.uploads.read(upload) : undefined;
+  return upload && upload.bytes <= maxBytesFor(connection, size) ? connection.uploads.read(upload) : undefined;
 }
 
 async function readRendition({ renditions }: Connection, key: string): Promise<Uint8Array | undefined> {
@@ -86,21 +90,30 @@ async function draw(connection: Connection, key: string, size: Size): Promise<Re
   throw missing();
 }
 
-/** The page puts the record's time in `v`, where it knows it, so such an address never changes its picture. */
+/** No rendition stands in, and a large one keeps its frames, since a reviewer decides on what this shows. */
+async function drawExactly(connection: Connection, query: URLSearchParams, size: Size): Promise<Reply> {
+  const upload = await findOriginal(connection, query);
+  if (upload.bytes > maxBytesFor(connection, size)) throw missing();
+  return redrawn(connection, await connection.uploads.read(upload), size, { animated: size === "large" });
+}
+
+/** An address with an `etag`, or with the record's time in `v`, never changes its picture. */
 const cached = (reply: Reply, query: URLSearchParams): Reply => ({
   ...reply,
-  headers: { "Cache-Control": `private, max-age=${query.get("v") ? 3600 : 10}` },
+  headers: { "Cache-Control": `private, max-age=${query.get("v") || query.get("etag") ? 3600 : 10}` },
 });
 
 export async function picture(connection: Connection, query: URLSearchParams, signal: AbortSignal): Promise<Reply> {
   try {
     const reply = await drawing(() => {
       signal.throwIfAborted();
-      return draw(connection, query.get("key") ?? "", query.get("size") === "large" ? "large" : "small");
+      const size = query.get("size") === "large" ? "large" : "small";
+      return query.has("etag") ? drawExactly(connection, query, size) : draw(connection, query.get("key") ?? "", size);
     });
     return cached(reply, query);
   } catch (error) {
-    throw error instanceof Refusal ? new Refused(404, error.message) : error;
+    const isUnreadable = error instanceof Refusal || error instanceof UploadChanged || error instanceof UploadArchived;
+    throw isUnreadable ? new Refused(404, error.message) : error;
   }
 }
 

@@ -46,6 +46,7 @@ export function previewCalls(renditor: RenditorClient, connection: Connection) {
         const [largest] = files.toSorted((a, b) => b.width - a.width || a.bytes - b.bytes);
         return {
           covered: covers(sourceOf(entry), key),
+          needsReview: record.status === "pending",
           picture: largest && (await dataUriOf(connection, largest)),
           files: files.map(({ format, width, height, bytes }) => ({ format, width, height, bytes })),
           errors: record.errors.map(({ message }) => message),

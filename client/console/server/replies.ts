@@ -1,10 +1,11 @@
 import type { ServerResponse } from "node:http";
+import { pipeline, Readable } from "node:stream";
 import { reasonOf } from "../../../functions/imaging/failures.ts";
 import { setsAsLists } from "../../../functions/specs/json.ts";
 
 export interface Reply {
   type: string;
-  body: string | Uint8Array;
+  body: string | Uint8Array | Readable;
   headers?: Record<string, string>;
 }
 
@@ -29,7 +30,11 @@ export const json = (value: unknown): Reply => ({
 });
 
 export function send(response: ServerResponse, { type, body, headers }: Reply, status = 200): void {
-  response.writeHead(status, { "Content-Type": type, "Content-Length": Buffer.byteLength(body), ...headers }).end(body);
+  const length = body instanceof Readable ? {} : { "Content-Length": Buffer.byteLength(body) };
+  response.writeHead(status, { "Content-Type": type, ...length, ...headers });
+  // A stream that fails breaks the connection, which is how the page learns of it.
+  if (body instanceof Readable) pipeline(body, response, () => {});
+  else response.end(body);
 }
 
 export function sendError(response: ServerResponse, error: unknown): void {

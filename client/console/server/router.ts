@@ -3,17 +3,20 @@ import * as z from "zod";
 import { IMAGE_STATUSES } from "../../../functions/specs/image-record.ts";
 import { MB } from "../../../functions/specs/limits.ts";
 import { connectionOf } from "../../library/connect.ts";
-import { explain } from "../../library/connection/faults.ts";
 import type { RenditorClient } from "../../library/index.ts";
 import { type CallName, type Handlers, type Input, PAGE_SIZE } from "../api.ts";
 import { targetOf } from "./guard.ts";
 import { imageCalls } from "./images.ts";
+import { download } from "./originals.ts";
 import { script, shell, styles } from "./page.ts";
 import { picture, rendition } from "./pictures.ts";
 import { previewCalls } from "./previews.ts";
 import { recordCalls } from "./records.ts";
+import { removalCalls } from "./removal.ts";
 import { json, Refused, type Reply, send } from "./replies.ts";
-import { uploadCalls, uploadFile } from "./uploads.ts";
+import { reviewCalls } from "./review.ts";
+import { inPlainWords } from "./rights.ts";
+import { replaceFile, uploadCalls, uploadFile } from "./uploads.ts";
 
 const text = z.string();
 const entry = z.record(text, z.unknown());
@@ -32,7 +35,15 @@ const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   folders: z.object({ prefix: text }),
   image: z.object({ key: text }),
   cards: z.object({ keys }),
+  planRemoval: z.object({ keys }),
   removeImages: z.object({ keys }),
+  erase: z.object({ keys, dryRun: z.boolean() }),
+  restore: z.object({ key: text, version: text }),
+  retry: z.object({ key: text }),
+  pending: z.object({ prefix: text, key: text.optional(), cursor: text.optional() }),
+  currentEtag: z.object({ key: text }),
+  decide: z.object({ key: text, etag: text.min(1), reason: text.trim().min(1).optional() }),
+  decisions: z.object({ dismiss: z.array(z.int()).optional() }),
   moveImage: z.object({ from: text, to: text, replace: z.boolean() }),
   uploadUrl: z.object({ url: text, folder: text, replace: z.boolean(), staged, template: text.optional() }),
   verdicts: z.object({ receipts: z.array(z.object({ key: text, etag: text, uploadId: text, staged })).max(PAGE_SIZE) }),
@@ -65,10 +76,12 @@ async function jsonOf(request: IncomingMessage): Promise<unknown> {
 
 type Route = (asked: { request: IncomingMessage; query: URLSearchParams; signal: AbortSignal }) => Promise<Reply>;
 
-export function createRouter(renditor: RenditorClient, token: string): RequestListener {
+export function createRouter(renditor: RenditorClient, token: string, stopped: AbortSignal): RequestListener {
   const connection = connectionOf(renditor);
   const handlers: Handlers = {
     ...imageCalls(renditor, connection),
+    ...removalCalls(renditor, connection),
+    ...reviewCalls(renditor, connection, stopped),
     ...uploadCalls(renditor),
     ...recordCalls(renditor, connection),
     ...previewCalls(renditor, connection),
@@ -89,6 +102,8 @@ export function createRouter(renditor: RenditorClient, token: string): RequestLi
     ["GET /picture", ({ query, signal }) => picture(connection, query, signal)],
     ["GET /rendition", ({ query }) => rendition(connection, query)],
     ["POST /upload", async ({ request, query }) => json(await uploadFile(renditor, request, query))],
+    ["POST /replace", async ({ request, query }) => json(await replaceFile(renditor, request, query))],
+    ["POST /original", ({ query }) => download(connection, query)],
     ...(Object.keys(INPUTS) as CallName[]).map((name) => [`POST /api/${name}`, routeOf(name)] as const),
   ]);
 
@@ -101,7 +116,7 @@ export function createRouter(renditor: RenditorClient, token: string): RequestLi
     try {
       send(response, await route({ request, query, signal: abandoned.signal }));
     } catch (error) {
-      throw explain(error, connection.aws);
+      throw inPlainWords(error, connection, path.slice(path.lastIndexOf("/") + 1));
     }
   };
 }

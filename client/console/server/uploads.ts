@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { reasonOf } from "../../../functions/imaging/failures.ts";
 import { inParallel } from "../../../functions/pipeline/for-clients.ts";
-import type { RenditorClient, UploadOptions } from "../../library/index.ts";
+import type { ImageRecord, RenditorClient, UploadOptions } from "../../library/index.ts";
 import type { Handlers, Receipt, UploadChoices } from "../api.ts";
 import { codeOf, Refused } from "./replies.ts";
 
@@ -13,6 +13,11 @@ const placeOf = (prefix: string, { replace, staged, template }: UploadChoices): 
 });
 
 /** The request's body is the file. It is streamed on, so an archive of any size passes in constant memory. */
+function uploadBody(renditor: RenditorClient, request: IncomingMessage, options: UploadOptions): Promise<Receipt> {
+  // A refused upload must leave the connection open, to carry the reason.
+  return renditor.upload(request.iterator({ destroyOnReturn: false }), options).finally(() => request.resume());
+}
+
 export function uploadFile(
   renditor: RenditorClient,
   request: IncomingMessage,
@@ -25,9 +30,18 @@ export function uploadFile(
     staged: query.get("staged") === "true",
     template: query.get("template") ?? undefined,
   });
-  // A refused upload must leave the connection open, to carry the reason.
-  const body = request.iterator({ destroyOnReturn: false });
-  return renditor.upload(body, { ...place, name: key.slice(nameAt) }).finally(() => request.resume());
+  return uploadBody(renditor, request, { ...place, name: key.slice(nameAt) });
+}
+
+/** Always staged, so that a file that the rules refuse destroys nothing. */
+export async function replaceFile(
+  renditor: RenditorClient,
+  request: IncomingMessage,
+  query: URLSearchParams,
+): Promise<ImageRecord> {
+  // The option is a template, in which a brace is written twice.
+  const key = (query.get("key") ?? "").replace(/[{}]/g, "$&$&");
+  return renditor.waitFor(await uploadBody(renditor, request, { key, staged: true }));
 }
 
 export const uploadCalls = (renditor: RenditorClient) =>

@@ -114,7 +114,7 @@ describe.skipIf(!hasBrowser)("the gallery", () => {
     expect(await pipeline.originalKeys()).toEqual(KEYS);
 
     await press("Delete");
-    await page.getByRole("dialog").waitFor();
+    await page.getByRole("dialog").getByText("can't be undone").waitFor();
     await press("Tab", "Enter");
     await eventually(() => keysShown(page)).toEqual([KEYS[1], KEYS[3]]);
     await pipeline.settle();

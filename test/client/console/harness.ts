@@ -5,6 +5,7 @@ import { startConsole } from "../../../client/console/index.ts";
 import { connect } from "../../../client/library/index.ts";
 import { launchBrowser } from "../../support/browser.ts";
 import { startPipeline } from "../../support/pipeline.ts";
+import { startWebServer } from "../../support/web-server.ts";
 
 export const THUMB = { id: "thumb", processors: [{ type: "ResizeToFill", width: 60, height: 40 }], format: "webp" };
 
@@ -44,6 +45,29 @@ export async function startSite(options = {}) {
     await pipeline.close();
   });
   return { pipeline, site };
+}
+
+/** A console whose requests to the emulators are refused, as IAM would, if their URL or operation matches. */
+export async function consoleDenied(pipeline, pattern) {
+  const proxy = await startWebServer((response, asked) => {
+    const { url, method, headers } = asked;
+    if (!pattern.test(`${url} ${headers["x-amz-target"]}`)) {
+      const relay = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers));
+      return void asked.pipe(request(pipeline.endpoint + url, { method, headers }, relay));
+    }
+    const isJson = "x-amz-target" in headers;
+    response.writeHead(403).end(isJson ? '{"__type":"AccessDenied"}' : "<Error><Code>AccessDenied</Code></Error>");
+  });
+  const site = await consoleOn({ ...pipeline, aws: { ...pipeline.aws, endpoint: proxy.origin } });
+  onTestFinished(site.close);
+  return site;
+}
+
+/** Keeps the page's matching requests from the server until the function that it gives is called. */
+export async function holdRequests(page, pattern) {
+  const gate = Promise.withResolvers();
+  await page.route(pattern, (route) => gate.promise.then(() => route.continue()));
+  return gate.resolve;
 }
 
 /** Gives a function that opens a page. A script error or a breach of the page's CSP fails the test. */

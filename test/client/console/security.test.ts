@@ -59,6 +59,7 @@ describe("a request", () => {
     ["GET", "/picture?key=a.png&"],
     ["GET", "/rendition?key=thumb/a.png.webp&"],
     ["POST", "/api/records?"],
+    ["POST", "/replace?key=replaced.png&"],
     ["POST", "/upload?key=empty.png&"],
   ])("needs the whole token for %s %s", async (method, path) => {
     const ask = (query) => site.raw(path + query, { method, body: method === "POST" ? "{}" : undefined });
@@ -135,6 +136,16 @@ describe("a reply", () => {
     const page = await fetch(site.address("/picture", { key: "page.html", size }));
     expect([page.status, page.headers.get("content-type")]).toEqual([404, "text/plain; charset=utf-8"]);
     expect(await page.text()).not.toContain(MARKUP);
+  });
+
+  test("with an upload's own bytes is an attachment, and only answers a POST that has the token", async () => {
+    const url = site.address("/original", { key: "page.html", etag: (await pipeline.record("page.html")).etag });
+    const reply = await fetch(url, { method: "POST" });
+    expect(reply.headers.get("content-type")).toBe("application/octet-stream");
+    expect(reply.headers.get("content-disposition")).toBe("attachment");
+    expect(await reply.text()).toContain(MARKUP);
+    expect((await fetch(url)).status).toBe(404);
+    expect((await fetch(url.replace(site.token, ""), { method: "POST" })).status).toBe(403);
   });
 
   test("with someone else's file in the renditions bucket is never active content", async () => {

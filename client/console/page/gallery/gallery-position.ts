@@ -1,4 +1,5 @@
 /** What is remembered of the gallery while another view is open. */
+import type { Removal } from "../../api.ts";
 import { linkTo } from "../route.ts";
 
 export const galleryPosition = {
@@ -8,6 +9,8 @@ export const galleryPosition = {
   keys: [] as string[],
   /** The image that was open last, which gets the focus back. */
   opened: undefined as string | undefined,
+  /** What an image's page has just deleted, for the gallery to report. */
+  removed: undefined as Removal[] | undefined,
   /** A cursor leads only forwards, so each page's link is noted under that of the page after it. */
   previous: new Map<string, string>(),
 };

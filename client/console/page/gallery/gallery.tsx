@@ -6,7 +6,8 @@ import { Empty, Problem, Waiting } from "../parts/notices.tsx";
 import { go, linkTo, type Route } from "../route.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { count, folderOf } from "../words.ts";
-import { DeleteImages } from "./delete-images.tsx";
+import { Deleted, DeleteImages } from "./delete-images.tsx";
+import { EraseImages } from "./erase-images.tsx";
 import { Filters } from "./filters.tsx";
 import { galleryPosition } from "./gallery-position.ts";
 import { focusedKey, Grid } from "./grid.tsx";
@@ -42,7 +43,7 @@ function Nothing({ filter: { prefix, status }, onUpload }: { filter: Filter; onU
 
 interface GalleryProps {
   query: Route["query"];
-  /** Rises as uploads get their verdicts. */
+  /** Rises as uploads get their verdicts, and as decisions take effect. */
   arrivals: number;
   onUpload(): void;
 }
@@ -55,15 +56,24 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
   const keys = images.map(({ id }) => id);
   const [ticked, setTicked] = useState<readonly string[]>([]);
   const [doomed, setDoomed] = useState<string[]>();
+  const [removed, setRemoved] = useState(galleryPosition.removed);
+  // What is deleted already can only be erased.
+  const erases = filter.status === "deleted";
   // Only what is on the screen can be deleted.
   const selected = keys.filter((key) => ticked.includes(key));
 
   const here = linkTo("images", filter);
   const next = page.next && linkTo("images", { ...filter, cursor: page.next });
   const previous = cursor && (galleryPosition.previous.get(here) ?? linkTo("images", { ...filter, cursor: undefined }));
-  useLayoutEffect(() => setTicked([]), [here]);
+  useLayoutEffect(
+    () => () => {
+      setTicked([]);
+      setRemoved(undefined);
+    },
+    [here],
+  );
   useLayoutEffect(() => {
-    Object.assign(galleryPosition, { link: here, keys });
+    Object.assign(galleryPosition, { link: here, keys, removed: undefined });
     if (next) galleryPosition.previous.set(next, here);
   });
 
@@ -86,6 +96,15 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
       <h1 class="unseen">Images</h1>
       <Filters filter={filter} arrivals={arrivals} onRefresh={page.reload} />
       <Problem message={page.error} onRetry={page.reload} />
+      {removed && <Deleted removals={removed} onClose={() => setRemoved(undefined)} />}
+      {filter.status === "pending" && keys.length > 0 && (
+        <div class="notice row">
+          <p>These uploads passed the checks, and are not published until someone approves them.</p>
+          <a class="button primary" href={linkTo("review", { prefix })}>
+            Start reviewing
+          </a>
+        </div>
+      )}
       <Grid images={images} folder={folderOf(prefix)} selected={selected} onSelect={setTicked} />
       {!page.isComplete && !page.error && <Waiting>Looking for images…</Waiting>}
       {page.isComplete && keys.length === 0 && !next && !previous && <Nothing filter={filter} onUpload={onUpload} />}
@@ -97,7 +116,7 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
             </a>
           )}
           <p>
-            {count(keys.length, keys.some(isStaged) ? "staged upload" : "image")}
+            {count(keys.length, isStaged(prefix) ? "staged upload" : "image")}
             {(next || previous) && " on this page"}
           </p>
           {next && (
@@ -117,11 +136,21 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
             Clear
           </button>
           <button type="button" class="danger" onClick={askToDelete}>
-            <Icon name="trash" /> Delete
+            <Icon name="trash" /> {erases ? "Erase" : "Delete"}
           </button>
         </section>
       )}
-      {doomed && <DeleteImages keys={doomed} onClose={() => setDoomed(undefined)} onDeleted={page.reload} />}
+      {doomed && erases && <EraseImages keys={doomed} onClose={() => setDoomed(undefined)} onChanged={page.reload} />}
+      {doomed && !erases && (
+        <DeleteImages
+          keys={doomed}
+          onClose={() => setDoomed(undefined)}
+          onDeleted={(removals) => {
+            setRemoved(removals);
+            page.reload();
+          }}
+        />
+      )}
     </>
   );
 }

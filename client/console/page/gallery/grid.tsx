@@ -1,19 +1,21 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { isStaged, targetOf } from "../../../../functions/specs/staging.ts";
 import type { Card } from "../../api.ts";
 import { PrivateMark, Status } from "../parts/notices.tsx";
 import { Picture } from "../parts/picture.tsx";
 import { linkTo } from "../route.ts";
-import { mayHavePicture, pictureUrl } from "../server.ts";
+import { mayHavePicture, originalPictureUrl, pictureUrl } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
-import { describeBytes, folderOf, nameOf, sides } from "../words.ts";
+import { factsOf, folderOf, nameOf } from "../words.ts";
 import { galleryPosition } from "./gallery-position.ts";
 
 export const focusedKey = () => document.activeElement?.closest<HTMLElement>("[data-key]")?.dataset.key;
 
-const factsOf = (card: Card) =>
-  [card.width && sides(card), card.format?.toUpperCase(), card.bytes !== undefined && describeBytes(card.bytes)]
-    .filter(Boolean)
-    .join(" · ");
+function tileUrl(card: Card): string | undefined {
+  const { id, status, etag, updatedAt } = card;
+  if (status === "deleted" && etag) return originalPictureUrl(id, "small", { etag, deleted: true });
+  return mayHavePicture(card) ? pictureUrl(id, "small", updatedAt) : undefined;
+}
 
 interface GridProps {
   images: Card[];
@@ -61,19 +63,22 @@ export function Grid({ images, folder, selected, onSelect }: GridProps) {
   return (
     <ul ref={grid} class={selected.length > 0 ? "grid selecting" : "grid"} aria-label="Images">
       {images.map((card) => {
-        const { id, status, errors, color, updatedAt } = card;
+        const { id, status, errors, color } = card;
+        // Pending uploads are listed under their target's folder, even if they are staged.
+        const path = isStaged(folder) ? id : targetOf(id);
         return (
           <li key={id} data-key={id}>
             <a href={linkTo("image", { key: id })} title={id} draggable={false}>
-              <Picture src={mayHavePicture(card) ? pictureUrl(id, "small", updatedAt) : undefined} color={color} />
+              <Picture src={tileUrl(card)} color={color} />
               <span class="name">
-                <span class="faint">{folderOf(id).slice(folder.length)}</span>
+                <span class="faint">{folderOf(path).slice(folder.length)}</span>
                 <span>{nameOf(id)}</span>
               </span>
               <small class={errors[0] ? "bad" : undefined} title={errors[0]?.message}>
                 {errors[0]?.message ?? factsOf(card)}
               </small>
               <span class="marks">
+                {path !== id && <span class="badge">staged</span>}
                 {card.hasPrivate && <PrivateMark />}
                 {status !== "ready" && <Status status={status} />}
               </span>

@@ -1,17 +1,19 @@
 import type { ComponentChildren } from "preact";
-import { useId, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { messageOf } from "../server.ts";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { useAction } from "../loading.ts";
 import { IconButton } from "./icon.tsx";
-import { Problem } from "./notices.tsx";
+import { Problem, Waiting } from "./notices.tsx";
 
 interface DialogProps {
   title: string;
+  /** Work has begun that closing would not stop, so the dialog can't be closed. */
+  isBusy?: boolean;
   onClose(): void;
   children: ComponentChildren;
 }
 
 /** The browser's own modal, which traps the focus, closes on Escape and gives the focus back. */
-export function Dialog({ title, onClose, children }: DialogProps) {
+export function Dialog({ title, isBusy = false, onClose, children }: DialogProps) {
   const dialog = useRef<HTMLDialogElement>(null);
   const heading = useId();
   useLayoutEffect(() => {
@@ -23,12 +25,14 @@ export function Dialog({ title, onClose, children }: DialogProps) {
     <dialog
       ref={dialog}
       aria-labelledby={heading}
-      onCancel={onClose}
-      onClose={(event) => event.currentTarget.isConnected && onClose()}
+      aria-busy={isBusy}
+      onCancel={(event) => (isBusy ? event.preventDefault() : onClose())}
+      // A browser lets a second Escape close it regardless.
+      onClose={({ currentTarget }) => currentTarget.isConnected && (isBusy ? currentTarget.showModal() : onClose())}
     >
       <header class="row">
         <h2 id={heading}>{title}</h2>
-        <IconButton icon="close" label="Close" onClick={onClose} />
+        <IconButton icon="close" label="Close" disabled={isBusy} onClick={onClose} />
       </header>
       {children}
     </dialog>
@@ -53,29 +57,26 @@ export function Confirm({
   children,
   ...dialog
 }: ConfirmProps) {
-  const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
+  const { isBusy, error, run } = useAction();
   const footer = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
-    if (!isWaiting) footer.current?.querySelectorAll("button")[dangerous ? 0 : 1]?.focus();
-  }, [isWaiting, dangerous]);
-  function confirm() {
-    setState({ busy: true });
-    onConfirm().catch((error) => setState({ error: messageOf(error) }));
-  }
+    if (!isWaiting && !isBusy) footer.current?.querySelectorAll("button")[dangerous ? 0 : 1]?.focus();
+  }, [isWaiting, isBusy, dangerous]);
   return (
-    <Dialog {...dialog}>
+    <Dialog {...dialog} isBusy={isBusy}>
       {children}
-      <Problem message={state.error} />
+      <Problem message={error} />
+      {isBusy && <Waiting>Working…</Waiting>}
       <footer ref={footer}>
-        <button type="button" autofocus={dangerous} onClick={dialog.onClose}>
+        <button type="button" autofocus={dangerous} disabled={isBusy} onClick={dialog.onClose}>
           Cancel
         </button>
         <button
           type="button"
           class={dangerous ? "danger" : "primary"}
           autofocus={!dangerous}
-          disabled={state.busy || isWaiting}
-          onClick={confirm}
+          disabled={isBusy || isWaiting}
+          onClick={() => run(onConfirm)}
         >
           {action}
         </button>

@@ -2,7 +2,7 @@ import { Dialog } from "./dialog.tsx";
 
 const SHORTCUTS: Record<string, [keys: string, does: string][]> = {
   Anywhere: [
-    ["1 2 3", "Images, specs, rules"],
+    ["1 2 3 4", "Images, specs, rules, review"],
     ["u", "Upload"],
     ["Esc", "Go back, or clear the selection"],
   ],
@@ -13,6 +13,11 @@ const SHORTCUTS: Record<string, [keys: string, does: string][]> = {
     ["Delete", "Delete the selection"],
     ["[ ]", "Previous and next page"],
     ["r", "Refresh"],
+  ],
+  Review: [
+    ["a", "Approve"],
+    ["x", "Reject, with a reason"],
+    ["← →", "Go back to a skipped image, or skip this one"],
   ],
   "Specs and rules": [
     ["n", "New"],

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { ImageError, ImageStatus } from "../../api.ts";
+import { linkTo } from "../route.ts";
 import { Icon, type IconName } from "./icon.tsx";
 
 export function Problem({ message, onRetry }: { message?: string; onRetry?: () => void }) {
@@ -34,8 +35,8 @@ const TONES: Record<ImageStatus, string> = {
   processing: "busy",
   ready: "good",
   unpacked: "good",
-  pending: "good",
-  deleted: "good",
+  pending: "warn",
+  deleted: "",
   rejected: "bad",
   failed: "bad",
   held: "warn",
@@ -55,6 +56,16 @@ export const Reasons = ({ errors }: { errors: readonly ImageError[] }) => (
     {errors.map(({ rule, message, spec, entry }, index) => (
       <li key={index}>
         <code>{entry ?? spec ?? rule}</code> {message}
+      </li>
+    ))}
+  </ul>
+);
+
+export const KeyList = ({ keys }: { keys: string[] }) => (
+  <ul class="keys">
+    {keys.map((key) => (
+      <li key={key}>
+        <a href={linkTo("image", { key })}>{key}</a>
       </li>
     ))}
   </ul>

@@ -1,11 +1,22 @@
 import { useState } from "preact/hooks";
 import { Icon } from "./icon.tsx";
 
+interface PictureProps {
+  src?: string;
+  alt?: string;
+  color?: string;
+  onSettled?(isShown: boolean): void;
+}
+
 /** A picture that loads when it nears the screen, with an icon in its place if there is none to be had. */
-export function Picture({ src, alt = "", color }: { src?: string; alt?: string; color?: string }) {
+export function Picture({ src, alt = "", color, onSettled }: PictureProps) {
   const [settled, setSettled] = useState<{ src?: string; broken?: boolean }>({});
   const isSettled = settled.src === src;
   const isMissing = !src || (isSettled && settled.broken);
+  function settle(broken: boolean) {
+    setSettled({ src, broken });
+    onSettled?.(!broken);
+  }
   return (
     <span class={isMissing ? "picture missing" : "picture"} style={{ backgroundColor: isSettled ? undefined : color }}>
       {isMissing ? (
@@ -18,8 +29,8 @@ export function Picture({ src, alt = "", color }: { src?: string; alt?: string; 
           draggable={false}
           src={src}
           alt={alt}
-          onLoad={() => setSettled({ src })}
-          onError={() => setSettled({ src, broken: true })}
+          onLoad={() => settle(false)}
+          onError={() => settle(true)}
         />
       )}
     </span>

@@ -26,7 +26,8 @@ function Outcome({ kind, imageKey, preview }: { kind: Kind; imageKey: string; pr
       </div>
       {kind === "rule" && (
         <p class={errors.length > 0 ? "notice bad" : "notice good"}>
-          An upload like this would be {errors.length > 0 ? "rejected" : "accepted"}.
+          An upload like this would{" "}
+          {errors.length > 0 ? "be rejected" : preview.needsReview ? "wait for review" : "be accepted"}.
         </p>
       )}
       {errors.map((message) => (

@@ -25,6 +25,7 @@ function Row({ upload }: { upload: Upload }) {
           {reason}
         </p>
       ))}
+      {record?.status === "pending" && <p class="faint">It waits for review.</p>}
       {record && isStaged(record.id) && <p class="faint">It was staged, so nothing was replaced.</p>}
       {record?.status === "ready" && <p class="faint">{count(record.renditions.length, "rendition")}</p>}
     </li>

@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
+import { useAction } from "../loading.ts";
 import { Dialog } from "../parts/dialog.tsx";
 import { Problem, Waiting } from "../parts/notices.tsx";
-import { call, messageOf } from "../server.ts";
+import { call } from "../server.ts";
 
 export function RenameImage({
   from,
@@ -14,19 +15,15 @@ export function RenameImage({
 }) {
   const [to, setTo] = useState(from);
   const [replace, setReplace] = useState(false);
-  const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
+  const { isBusy, error, run } = useAction();
 
   function rename(event: Event) {
     event.preventDefault();
-    setState({ busy: true });
-    call("moveImage", { from, to, replace }).then(
-      ({ key }) => onRenamed(key),
-      (error) => setState({ error: messageOf(error) }),
-    );
+    run(async () => onRenamed((await call("moveImage", { from, to, replace })).key));
   }
 
   return (
-    <Dialog title="Rename" onClose={onClose}>
+    <Dialog title="Rename" isBusy={isBusy} onClose={onClose}>
       <form class="stack" onSubmit={rename}>
         <label class="field">
           <span>New key</span>
@@ -43,13 +40,13 @@ export function RenameImage({
           <input type="checkbox" checked={replace} onChange={(event) => setReplace(event.currentTarget.checked)} />
           Replace an image at that key
         </label>
-        {state.busy && <Waiting>Checking the rules…</Waiting>}
-        <Problem message={state.error} />
+        {isBusy && <Waiting>Checking the rules…</Waiting>}
+        <Problem message={error} />
         <footer>
-          <button type="button" onClick={onClose}>
+          <button type="button" disabled={isBusy} onClick={onClose}>
             Cancel
           </button>
-          <button type="submit" class="primary" disabled={state.busy || to === from}>
+          <button type="submit" class="primary" disabled={isBusy || to === from}>
             Rename
           </button>
         </footer>
