@@ -14,14 +14,14 @@ function undoInWords(removals: Removal[]): string {
   return `Only ${restorable} of the ${removals.length} can be restored, until the history expires.`;
 }
 
-function Quarantined({ removals }: { removals: Removal[] }) {
+function Quarantined({ removals, linked }: { removals: Removal[]; linked?: boolean }) {
   const keys = removals.flatMap(({ key, quarantined }) => (quarantined ? key : []));
   if (keys.length === 0) return null;
   if (removals.length === 1) return <p>A quarantined copy stays. Erase, on the image's page, removes it.</p>;
   return (
     <>
       <p>A quarantined copy of each of these stays. Erase, on the image's page, removes it.</p>
-      <KeyList keys={keys} />
+      <KeyList keys={keys} linked={linked} />
     </>
   );
 }
@@ -50,8 +50,8 @@ export function DeleteImages({ keys, onClose, onDeleted }: DeleteProps) {
       onClose={onClose}
     >
       <p>
-        {keys.length === 1 ? "The original and its" : "The originals and their"} renditions will be deleted, with any
-        staged replacement.
+        {keys.length === 1 ? "The original and its" : "The originals and their"} renditions will be deleted. Any staged
+        replacement is discarded.
       </p>
       <KeyList keys={keys} />
       {!plan && !error && <Waiting>Checking whether this can be undone…</Waiting>}
@@ -86,7 +86,7 @@ export function Deleted({ removals, onClose }: { removals: Removal[]; onClose():
             <a href={linkTo("images", { status: "deleted" })}>Show deleted images</a>
           )}
         </p>
-        <Quarantined removals={removals} />
+        <Quarantined removals={removals} linked />
       </div>
       <IconButton icon="close" label="Dismiss" onClick={onClose} />
     </section>

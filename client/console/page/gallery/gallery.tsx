@@ -99,7 +99,7 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
       {removed && <Deleted removals={removed} onClose={() => setRemoved(undefined)} />}
       {filter.status === "pending" && keys.length > 0 && (
         <div class="notice row">
-          <p>These uploads passed the checks, and are not published until someone approves them.</p>
+          <p>These wait for someone's approval.</p>
           <a class="button primary" href={linkTo("review", { prefix })}>
             Start reviewing
           </a>

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { isStaged, targetOf } from "../../../../functions/specs/staging.ts";
 import type { ImageDetail, ImageRecord, OriginalRef } from "../../api.ts";
 import { DeleteImages } from "../gallery/delete-images.tsx";
@@ -55,6 +55,11 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
   const close = () => setDialog(undefined);
   const save = (original: OriginalRef) => action.run(() => download(key, original));
 
+  function refresh() {
+    setOutcome(undefined);
+    reload();
+  }
+
   /** Even work that fails may have changed the image, so the page is always loaded again. */
   async function follow(subject: string, work: Promise<ImageRecord>): Promise<void> {
     setOutcome(undefined);
@@ -75,13 +80,17 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
   useLayoutEffect(() => {
     galleryPosition.opened = key;
   }, [key]);
+  // The history's buttons are far below where a result is shown.
+  useEffect(() => {
+    if (outcome || action.error) scrollTo(0, 0);
+  }, [outcome, action.error]);
   useShortcuts({
     Escape: () => go(galleryPosition.link),
     ArrowLeft: () => open(before),
     ArrowRight: () => open(after),
     Delete: () => offers.delete && setDialog("delete"),
     Backspace: () => offers.delete && setDialog("delete"),
-    r: reload,
+    r: refresh,
   });
 
   return (
@@ -135,16 +144,7 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
         <ReplaceImage detail={detail} onClose={close} onReplace={(work) => follow("The new file", work)} />
       )}
       {dialog === "rename" && <RenameImage from={key} onClose={close} onRenamed={open} />}
-      {dialog === "erase" && (
-        <EraseImages
-          keys={[key]}
-          onClose={close}
-          onChanged={() => {
-            setOutcome(undefined);
-            reload();
-          }}
-        />
-      )}
+      {dialog === "erase" && <EraseImages keys={[key]} onClose={close} onChanged={refresh} />}
       {dialog === "delete" && (
         <DeleteImages
           keys={[key]}

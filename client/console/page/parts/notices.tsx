@@ -61,12 +61,10 @@ export const Reasons = ({ errors }: { errors: readonly ImageError[] }) => (
   </ul>
 );
 
-export const KeyList = ({ keys }: { keys: string[] }) => (
+export const KeyList = ({ keys, linked = false }: { keys: string[]; linked?: boolean }) => (
   <ul class="keys">
     {keys.map((key) => (
-      <li key={key}>
-        <a href={linkTo("image", { key })}>{key}</a>
-      </li>
+      <li key={key}>{linked ? <a href={linkTo("image", { key })}>{key}</a> : key}</li>
     ))}
   </ul>
 );
