@@ -1,7 +1,7 @@
 import type { Engine, Picture } from "../imaging/contract.ts";
 import { sniff } from "../imaging/sniff.ts";
 import { checkImage, sizeFailures } from "../rules/checks.ts";
-import { type ImageError, Refusal, Unsupported } from "../specs/image-record.ts";
+import { type ImageError, isOurLimit, Refusal } from "../specs/image-record.ts";
 import { describeBytes, type Limits } from "../specs/limits.ts";
 import type { Policy } from "../specs/rule.ts";
 import { unwrap } from "./base64.ts";
@@ -12,10 +12,6 @@ export type Examination =
   | { kind: "picture"; picture: Picture; errors: ImageError[] }
   | { kind: "link"; url: URL }
   | { kind: "refused"; errors: ImageError[]; isOurLimit: boolean };
-
-/** Whether a file was refused for what this deployment can do, and so may be a sound picture. */
-export const isOurLimit = (refusal: Refusal): boolean =>
-  refusal instanceof Unsupported || refusal.error.rule === "limit";
 
 /** What is wrong with an upload that is too large to download; nothing for one that isn't. */
 export function oversizeErrors(bytes: number, policy: Policy, { imageBytes }: Limits): ImageError[] {

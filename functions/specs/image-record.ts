@@ -120,3 +120,7 @@ export class Unsupported extends Refusal {
     super("content", message);
   }
 }
+
+/** Whether a file was refused for what this deployment can do, and so may be a sound picture. */
+export const isOurLimit = (refusal: Refusal): boolean =>
+  refusal instanceof Unsupported || refusal.error.rule === "limit";

@@ -46,7 +46,7 @@ export const DEFAULT_LIMITS: Limits = {
 
 /** A byte count as messages give it: `900 bytes`, `340KB`, `1.5MB`. */
 export function describeBytes(bytes: number): string {
-  if (bytes < KB) return `${bytes} bytes`;
+  if (bytes < KB) return `${bytes} ${bytes === 1 ? "byte" : "bytes"}`;
   if (bytes < MB) return `${Math.floor(bytes / KB)}KB`;
   const [unit, name] = bytes < GB ? [MB, "MB"] : [GB, "GB"];
   return `${Number((bytes / unit).toFixed(1))}${name}`;

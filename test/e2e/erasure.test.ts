@@ -59,7 +59,7 @@ describe.each([true, false])("with history: %s", (history) => {
     const { remaining, ...counts } = await p.renditor.erase(scope);
     await p.settle();
     expect(await everything(p)).toEqual(others);
-    expect(counts).toMatchObject({ originals: 2, versions: history ? 5 : 0, quarantined: 2, renditions: 7, hashes: 3 });
+    expect(counts).toMatchObject({ originals: 2, versions: history ? 5 : 0, quarantined: 2, renditions: 7, hashes: 2 });
     expect(counts).toEqual(counted);
     expect(remaining.join("\n")).toMatch(/CDN may serve .* until 20.*\n.*Browsers.*\n.*backups .* until 20/);
 

@@ -29,6 +29,7 @@ const USES = {
     expect((await fetch(url, { method: "POST", body })).ok).toBe(true);
     await read(await client.signedOriginalUrl("new.png"));
     await client.waitFor(await client.upload(card, { key: "staged.png", staged: true }));
+    await client.edit("staged.png", { rotate: 90 });
     await client.move("staged.png", "new.png", { ifExists: "overwrite" });
     await client.remove(["new.png", "large.png"], { wait: true });
     const [, { version }] = await client.history("new.png");
@@ -65,8 +66,9 @@ const USES = {
     await p.putSpec({ id: "no-png", kind: "rule", format: "gif" });
     await p.settle();
     await client.revalidate({ apply: true });
-    await client.retry("a.png");
     await p.upload("stray.png", card);
+    await p.settle();
+    await client.retry("stray.png");
     await client.sweep({ apply: true });
     await client.remove("stray.png", { wait: true });
     for (const [name, QueueUrl] of Object.entries(p.deployment)) {

@@ -86,7 +86,7 @@ describe("work", () => {
 
   test("every trigger reports partial failures, and its dead letters raise an alarm", () => {
     const mappings = full.all("EventSourceMapping");
-    expect(mappings).toHaveLength(6);
+    expect(mappings).toHaveLength(7);
     for (const { Properties: mapping } of mappings) {
       const source = full.Resources[mapping.EventSourceArn["Fn::GetAtt"][0]].Properties;
       const deadLetters = source.RedrivePolicy?.deadLetterTargetArn ?? mapping.DestinationConfig.OnFailure.Destination;
@@ -100,7 +100,7 @@ describe("work", () => {
 
   test("a queue hides a message for six timeouts, and caps its function without reserving concurrency", () => {
     const mappings = full.all("EventSourceMapping").filter(({ id }) => id.includes("Sqs"));
-    expect(mappings).toHaveLength(5);
+    expect(mappings).toHaveLength(6);
     for (const { Properties: mapping } of mappings) {
       const queue = full.Resources[mapping.EventSourceArn["Fn::GetAtt"][0]].Properties;
       const lambda = full.Resources[mapping.FunctionName.Ref].Properties;
@@ -114,7 +114,7 @@ describe("work", () => {
   test("each function runs Node 24 on arm64 under a role of its own, with no managed policy", () => {
     const ours = full.all("Lambda::Function").filter(({ id }) => id.startsWith("Images"));
     const roles = ours.map(({ Properties }) => Properties.Role["Fn::GetAtt"][0]);
-    expect(new Set(roles).size).toBe(8);
+    expect(new Set(roles).size).toBe(9);
     for (const { Properties } of ours)
       expect(Properties).toMatchObject({ Runtime: "nodejs24.x", Architectures: ["arm64"] });
     for (const role of roles) expect(full.Resources[role].Properties.ManagedPolicyArns).toBeUndefined();
@@ -122,7 +122,7 @@ describe("work", () => {
 
   test("no function keeps its logs for ever, the CDK's own included", () => {
     const groups = full.all("Lambda::Function").map(({ Properties }) => Properties.LoggingConfig.LogGroup.Ref);
-    expect(groups.map((id) => full.Resources[id].Properties.RetentionInDays)).toEqual(Array(9).fill(30));
+    expect(groups.map((id) => full.Resources[id].Properties.RetentionInDays)).toEqual(Array(10).fill(30));
   });
 
   test("a backfill may queue its own continuation", () => {

@@ -1,7 +1,7 @@
 import { DeleteObjectCommand, ListObjectsV2Command } from "@aws-sdk/client-s3";
 import type { Request } from "../../../functions/pipeline/for-clients.ts";
 import { inParallel } from "../../../functions/pipeline/for-clients.ts";
-import { withStagedKey } from "../../../functions/specs/staging.ts";
+import { isStaged, withStagedKey } from "../../../functions/specs/staging.ts";
 import { decodeKey } from "../../../functions/specs/url-path.ts";
 import { checkKey, listOf, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
@@ -48,10 +48,10 @@ async function removeAt(connection: Connection, key: string): Promise<Removal> {
   const isKept = reply
     ? reply.DeleteMarker && reply.VersionId !== "null"
     : existed && (await hasOldVersion(connection, key));
-  return { key, existed, ...(isKept && { restorable: true }) };
+  return { key, existed, ...(isKept && !isStaged(key) && { restorable: true }) };
 }
 
-const isQuarantined = ({ s3, deployment }: Connection, key: string) =>
+export const isQuarantined = ({ s3, deployment }: Connection, key: string) =>
   s3
     .send(
       new ListObjectsV2Command({ Bucket: deployment.quarantineBucket, Prefix: key, MaxKeys: 1, EncodingType: "url" }),

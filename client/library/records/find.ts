@@ -17,8 +17,20 @@ const MOST_FRUITLESS_TRIES = 8;
 /** Names each attribute, so that one that a later release keeps for itself never reaches a caller. */
 export function publicRecord({ record }: ImageState): ImageRecord {
   const { id, version, status, etag, updatedAt, renditions, errors, warnings } = record;
-  const { uploadId, metadata, bytes, format, width, height, frames, color, thumbhash } = record;
-  const known = Object.entries({ etag, uploadId, metadata, bytes, format, width, height, frames, color, thumbhash });
+  const { uploadId, metadata, edits, bytes, format, width, height, frames, color, thumbhash } = record;
+  const known = Object.entries({
+    etag,
+    uploadId,
+    metadata,
+    edits,
+    bytes,
+    format,
+    width,
+    height,
+    frames,
+    color,
+    thumbhash,
+  });
   const facts = Object.fromEntries(known.filter(([, value]) => value !== undefined));
   return { id, version, status, updatedAt, ...facts, renditions, errors, warnings };
 }

@@ -236,7 +236,7 @@ test("rm erases an image even where cleanup is off, and says which keys it didn'
   await given([fit("thumb", 60), { id: "keep", kind: "rule", cleanup: false }], { "a.png": card });
   expect(await cli(["rm", "a.png", "b.png"])).toMatchObject({
     status: 1,
-    stdout: "removed  a.png\n",
+    stdout: "removed  a.png  (this can't be undone)\n",
     stderr: expect.stringContaining('"b.png"'),
   });
   expect([await pipeline.originalKeys(), await pipeline.renditionKeys(), await pipeline.records()]).toEqual([

@@ -15,7 +15,7 @@ test("rm says that a delete can be undone, and history and restore undo it", asy
   const { cli, ...p } = await start();
   await p.add("a.png", red);
   await p.add("a.png", blue);
-  expect((await cli("rm", "a.png", "--wait")).stdout).toMatch(/removed +a.png +\(`renditor restore` brings it back\)/);
+  expect((await cli("rm", "a.png")).stdout).toMatch(/removed +a.png +\(`renditor restore` brings it back\)/);
   expect((await cli("status", "--status", "deleted")).stdout).toMatch(/deleted +a\.png|a\.png +deleted/);
   expect((await cli("history", "a.png")).stdout).toMatch(/^VERSION .*\n\S+ +20\S+ +deleted +current\n.*\n.*\n$/);
 
