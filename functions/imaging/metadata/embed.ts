@@ -3,6 +3,7 @@ import type { Sharp } from "sharp";
 import type { OutputFormat } from "../../specs/formats.ts";
 import { chunkBytes } from "../decode/png-chunks.ts";
 import type { RawMetadata } from "../decode/source.ts";
+import { iptcWithoutCoordinates } from "./coordinates.ts";
 import { exifCredit, iptcCredit, xmpCredit } from "./copyright.ts";
 import { keptExif } from "./exif.ts";
 import { readTiff, type Tags, writeTiff } from "./ifd.ts";
@@ -79,7 +80,8 @@ export type MetadataToKeep = RawMetadata & { readonly onlyCopyright: boolean };
 
 function keptOf(raw: MetadataToKeep): Kept & { xmp?: string } {
   const exif = raw.exif && keptExif(raw.exif);
-  const iptc = raw.iptc && keptIptc(raw.iptc);
+  const records = raw.iptc && keptIptc(raw.iptc);
+  const iptc = records && iptcWithoutCoordinates(records);
   const xmp = raw.xmp && keptXmp(raw.xmp);
   if (!raw.onlyCopyright) return { exif, iptc, xmp };
   return { exif: exif && exifCredit(exif), iptc: iptc && iptcCredit(iptc), xmp: xmp && xmpCredit(xmp) };

@@ -1,5 +1,6 @@
 /** EXIF is written anew from the tags that are known to be harmless, so no stray byte of a position survives. */
-import { type Directory, readTiff, short, type Tags } from "./ifd.ts";
+import { bytesWithoutCoordinates } from "./coordinates.ts";
+import { type Directory, type IfdEntry, readTiff, short, type Tags } from "./ifd.ts";
 
 const ORIENTATION = 0x0112;
 const COLOR_SPACE = 0xa001;
@@ -45,8 +46,30 @@ const OF_THE_SHOT: readonly (readonly [first: number, last: number])[] = [
 /** A JPEG segment holds 64 KB in all. */
 const LONGEST_VALUE = 16 * 1024;
 
-const filtered = (directory: Directory | undefined, keeps: (tag: number) => boolean) =>
-  new Map([...(directory ?? [])].filter(([tag, { value }]) => keeps(tag) && value.length <= LONGEST_VALUE));
+/** Bytes, ASCII, undefined and UTF-8. */
+const TEXT_TYPES = [1, 2, 7, 129];
+const USER_COMMENT = 0x9286;
+const isWindowsText = (tag: number) => tag >= 0x9c9b && tag <= 0x9c9f;
+
+/** An entry's bytes, less any coordinates in its text. */
+function harmlessValue(tag: number, { type, value }: IfdEntry): Buffer {
+  if (tag === USER_COMMENT) {
+    // After the name of its encoding, it may be UTF-16 in either byte order. So it is kept or dropped whole.
+    const text = Buffer.from(value.subarray(type === 7 ? 8 : 0).filter((byte) => byte !== 0));
+    return bytesWithoutCoordinates(text) === text ? value : Buffer.of();
+  }
+  if (!TEXT_TYPES.includes(type)) return value;
+  return bytesWithoutCoordinates(value, isWindowsText(tag) ? "utf16le" : undefined);
+}
+
+function filtered(directory: Directory | undefined, keeps: (tag: number) => boolean): Map<number, IfdEntry> {
+  const kept = new Map<number, IfdEntry>();
+  for (const [tag, entry] of directory ?? []) {
+    const value = keeps(tag) && entry.value.length <= LONGEST_VALUE ? harmlessValue(tag, entry) : undefined;
+    if (value?.length) kept.set(tag, { ...entry, value });
+  }
+  return kept;
+}
 
 /** The tags that hold for a rendition, which is upright and in sRGB. The embedded preview is left behind too. */
 export function keptExif(exif: Buffer): Tags | undefined {

@@ -1,8 +1,10 @@
 /** Takes the position out of XMP, and with it all that is only true of the original file. */
 import sax from "sax";
+import { withoutCoordinates } from "./coordinates.ts";
 
 /** By any vendor's name: `exif:GPSLatitude`, `drone-dji:GpsLongtitude`, `dwc:decimalLatitude`, `geo:lat`. */
-const POSITION = /gps|latitude|longt?itude|altitude|coordinates|geoloc|geohash|iso6709|:(lat|lon|long|lng)$/i;
+const POSITION =
+  /gps|latitude|longt?itude|altitude|coordinates|geoloc|geohash|iso6709|^geo(rss)?:|:(lat|lon|long|lng)$/i;
 
 /** Its orientation, size and colour space, and pictures or videos that are embedded in it or appended to it. */
 const OF_THE_ORIGINAL = [
@@ -17,35 +19,44 @@ const LONGEST_PACKET = 1024 * 1024;
 
 export const escaped = (text: string) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+const quoted = (text: string) => `"${escaped(text).replaceAll('"', "&quot;")}"`;
+
 export const asPacket = (xml: string): string =>
   `<?xpacket begin="\uFEFF" id="W5M0MpCehiHzreSzNTczkc9d"?>${xml}<?xpacket end="r"?>`;
 
 /** The elements and text that may stay, without comments and processing instructions. Throws if it isn't XML. */
 function harmless(xml: string): string {
   const parser = sax.parser(true);
-  const endTags: string[] = [];
-  let kept = "";
+  /** `isEmptied` is for one whose text was only coordinates. */
+  const open: { start: number; endTag: string; isEmptied?: boolean }[] = [];
+  const parts: string[] = [];
   /** How deep we are in an element that is being dropped. */
   let depth = 0;
   parser.onopentag = ({ name, attributes, isSelfClosing }) => {
     if (depth > 0 || mustGo(name)) return void depth++;
     const pairs = Object.entries(attributes).filter(([attribute]) => !mustGo(attribute));
-    const written = pairs.map(([attribute, value]) => ` ${attribute}="${escaped(value).replaceAll('"', "&quot;")}"`);
-    kept += `<${name}${written.join("")}${isSelfClosing ? "/" : ""}>`;
-    endTags.push(isSelfClosing ? "" : `</${name}>`);
+    const written = pairs.map(([attribute, value]) => ` ${attribute}=${quoted(withoutCoordinates(value))}`);
+    open.push({ start: parts.length, endTag: isSelfClosing ? "" : `</${name}>` });
+    parts.push(`<${name}${written.join("")}${isSelfClosing ? "/" : ""}>`);
   };
   parser.onclosetag = () => {
-    if (depth > 0) depth--;
-    else kept += endTags.pop();
+    if (depth > 0) return void depth--;
+    const element = open.pop();
+    if (element?.isEmptied) parts.length = element.start;
+    else parts.push(element?.endTag ?? "");
   };
   parser.ontext = parser.oncdata = (text) => {
-    if (depth === 0 && endTags.length > 0) kept += escaped(text);
+    const element = open.at(-1);
+    if (depth > 0 || !element) return;
+    const rest = withoutCoordinates(text);
+    if (text && !rest) element.isEmptied = true;
+    parts.push(escaped(rest));
   };
   parser.onerror = (error) => {
     throw error;
   };
   parser.write(xml).close();
-  return kept;
+  return parts.join("");
 }
 
 /** Gives nothing for a packet that it can't follow, since that might hide a position. */
