@@ -43,7 +43,8 @@ const TEXTS: readonly (readonly [RegExp, string])[] = [
 const BMP_HEADER_SIZES = [12, 16, 40, 52, 56, 64, 108, 124];
 const TEXT_WINDOW = 64 * 1024;
 
-export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+export const asBuffer = (bytes: Uint8Array | Uint8ClampedArray): Buffer =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 export function textEncoding(file: Buffer): string {
   const mark = file.toString("hex", 0, 2);
@@ -66,7 +67,8 @@ function heifFormat(file: Buffer): SourceFormat | undefined {
   if (file.toString("latin1", 4, 8) !== "ftyp") return undefined;
   const brands: string[] = file.toString("latin1", 8, Math.min(file.readUInt32BE(0), 256)).match(/.{4}/gs) ?? [];
   if (brands.some((brand) => /avi[fs]/.test(brand))) return "avif";
-  return brands.some((brand) => /hei[cxms]|hev[cx]/.test(brand)) ? "heic" : undefined;
+  // With only a general brand it is still a picture, and no video. The decoder will say if it can't read it.
+  return brands.some((brand) => /hei[cxms]|hev[cxms]|m[is]f\d|miaf/.test(brand)) ? "heic" : undefined;
 }
 
 /** @param bytes a whole file, or its first few KB */

@@ -5,7 +5,7 @@ import { BLUE, flatCard, GREEN, lookAt, quadrantCard, RED, YELLOW } from "../sup
 import { difference, near, workshop } from "./harness.ts";
 import { heicSample, heifGrid, imir, irot, nclx, sample } from "./heif.ts";
 
-const { draw, renderOne, refusalOf } = workshop();
+const { draw, renderOne, refusalOf, unsupported } = workshop();
 const CARD = [RED, GREEN, BLUE, YELLOW];
 const seen = async (file) => lookAt((await renderOne(file, { format: "png" })).body);
 
@@ -91,7 +91,7 @@ test("a HEIC that is cut off anywhere is refused", async () => {
 test("a grid whose tiles can't be decoded is refused, not drawn blank", async () => {
   const file = heifGrid({ columns: 2 });
   file.fill(0xff, file.indexOf("mdat") + 12, file.indexOf("meta") - 4);
-  expect((await refusalOf(file))?.message).toMatch(/HEIC file is damaged/);
+  expect(await unsupported(file)).toMatch(/HEIC file is of a kind that can't be read/);
 });
 
 test("without the decoder, a HEIC is refused in plain words and an AVIF still renders", async () => {

@@ -78,6 +78,15 @@ export function withAlphaPlane(color, alpha) {
   return stillFile("avif", coded(color), coded(alpha), false);
 }
 
+/** The same file from `withAlphaPlane`, with an `ipma` box for each item, as cavif writes them. */
+export function withSplitIpma(file) {
+  const [meta, iprp, ipma] = ["meta", "iprp", "ipma"].map((type) => file.lastIndexOf(type) - 4);
+  const second = ipma + 19 + file[ipma + 18];
+  const halves = [file.subarray(ipma + 16, second), file.subarray(second)].map((one) => box("ipma", u32(0, 1), one));
+  const properties = box("iprp", file.subarray(iprp + 8, ipma), ...halves);
+  return join([file.subarray(0, meta), box("meta", file.subarray(meta + 8, iprp), properties)]);
+}
+
 /**
  * Item 1 is the primary picture, and `others` are items 2 and up, with the same data. `references` are
  * `[type, from, ...to]`, and `groups` are `[type, ...items]`.

@@ -4,6 +4,9 @@ import { reasonOf } from "../failures.ts";
 import type { Size } from "../processors/steps.ts";
 import type { Raster } from "../raster.ts";
 
+/** The most that sharp takes for a delay or a loop count. */
+export const LARGEST_TIMING = 65_535;
+
 export interface Timing {
   /** Of each frame, in milliseconds. */
   readonly delay: number[];
@@ -64,6 +67,12 @@ export function cutOff(format: SourceFormat): Refusal {
   return new Refusal("content", `The ${format.toUpperCase()} file is cut off: it ends before its picture does.`);
 }
 
+const inBrackets = (detail: unknown) => (detail ? ` (${detail})` : "");
+
+/** @param detail the decoder's own words */
+export const unreadable = (format: SourceFormat, detail: unknown): Unsupported =>
+  new Unsupported(`The ${format.toUpperCase()} file is of a kind that can't be read${inBrackets(detail)}.`);
+
 /** The refusal that a decoder's error stands for. Running out of memory is no fault of the file's, and is retried. */
 export function damaged(format: SourceFormat, error: unknown): Error {
   const text = reasonOf(error);
@@ -81,10 +90,9 @@ export function damaged(format: SourceFormat, error: unknown): Error {
     .slice(0, 160)
     .toWellFormed()
     .trim();
-  const name = format.toUpperCase();
-  const cause = detail ? ` (${detail})` : "";
   if (/not configured|not supported|not implemented|unsupported (?!image format|marker)/i.test(detail)) {
-    return new Unsupported(`The ${name} file is of a kind that can't be read${cause}.`);
+    return unreadable(format, detail);
   }
-  return new Refusal("content", `The ${name} file is damaged or cut off${cause}.`);
+  const message = `The ${format.toUpperCase()} file is damaged or cut off${inBrackets(detail)}.`;
+  return Object.assign(new Refusal("content", message), { cause: detail });
 }

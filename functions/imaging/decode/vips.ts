@@ -8,7 +8,7 @@ import { area, overlap, sameSize, scaled, turned } from "../processors/geometry.
 import type { Size, Transposition } from "../processors/steps.ts";
 import { fromSharp, type Raster, resized, type Samples, through, transposed } from "../raster.ts";
 import { factsOf, load } from "./header.ts";
-import { damaged, type Source, type Timing, type Warn } from "./source.ts";
+import { damaged, LARGEST_TIMING, type Source, type Timing, type Warn } from "./source.ts";
 import { workingMemory } from "./working-memory.ts";
 
 /** What turns each EXIF orientation upright. */
@@ -21,8 +21,6 @@ const UPRIGHT: Readonly<Record<number, readonly Transposition[]>> = {
   7: ["rotate90", "flipHorizontal"],
   8: ["rotate90"],
 };
-
-const LARGEST_TIMING = 65_535;
 
 const timingOf = ({ delay = [], loop = 0 }: Metadata): Timing => ({
   delay: delay.map((milliseconds) => Math.min(milliseconds, LARGEST_TIMING)),

@@ -59,7 +59,7 @@ function skipInterFrameTools(bits: Bits): void {
 }
 
 /** Follows section 5.5 of the AV1 specification. Throws a `RangeError` if the header is short. */
-export function av1Color(stream: Buffer): StatedColor | undefined {
+export function av1Color(stream: Buffer): (StatedColor & { readonly matrix: number }) | undefined {
   const header = sequenceHeaderIn(stream);
   if (!header) return undefined;
   let at = 0;
@@ -82,5 +82,5 @@ export function av1Color(stream: Buffer): StatedColor | undefined {
   const isGray = profile !== 1 && bits(1) === 1;
   const [primaries, transfer, matrix] = bits(1) ? [bits(8), bits(8), bits(8)] : [2, 2, 2];
   const isRgb = !isGray && primaries === 1 && transfer === 13 && matrix === 0;
-  return { primaries, transfer, isFullRange: isRgb || bits(1) === 1 };
+  return { primaries, transfer, matrix, isFullRange: isRgb || bits(1) === 1 };
 }

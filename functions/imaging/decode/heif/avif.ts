@@ -4,7 +4,7 @@ import { vipsSource } from "../vips.ts";
 import { unlessShort } from "./boxes.ts";
 import { readColor } from "./color.ts";
 import { type Item, primaryStill } from "./items.ts";
-import { openHeif } from "./sequence.ts";
+import { openHeif } from "./open.ts";
 import { stillFile, TRANSFORMS } from "./still-file.ts";
 
 const isTransformed = ({ properties }: Item) => properties.some(({ type }) => TRANSFORMS.includes(type));

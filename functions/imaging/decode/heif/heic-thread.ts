@@ -15,7 +15,7 @@ export interface Order {
 }
 
 /** What libheif found wrong with the file, or its pixels. */
-export type Decoded = { fault: string; isUnsupported?: boolean } | { raster: Raster } | { yCbCr: YCbCr };
+export type Decoded = { fault: string } | { raster: Raster } | { yCbCr: YCbCr };
 
 export type Answer = Decoded & { heapBytes: number };
 
@@ -35,7 +35,6 @@ export function serveOrders(load: (id: string) => unknown): void {
   const [YCBCR, RGB, AS_CODED] = [0, 1, 99];
   const [CHROMA_420, CHROMA_444] = [1, 3];
   const [INTERLEAVED_PLANE, INTERLEAVED_RGB, INTERLEAVED_RGBA] = [10, 10, 11];
-  const [UNSUPPORTED_FILE, UNSUPPORTED_FEATURE, NO_PLUGIN] = [3, 4, 11];
 
   function call(name: string, ...values: number[]): number {
     const run = libheif[`_${name}`];
@@ -52,8 +51,7 @@ export function serveOrders(load: (id: string) => unknown): void {
     call(name, status, ...values);
     if (word(status) === 0) return word(out);
     const text = libheif.HEAPU8.subarray(word(status + 8));
-    const fault = new TextDecoder().decode(text.subarray(0, text.indexOf(0)));
-    throw { fault, isUnsupported: [UNSUPPORTED_FILE, UNSUPPORTED_FEATURE, NO_PLUGIN].includes(word(status)) };
+    throw new Error(new TextDecoder().decode(text.subarray(0, text.indexOf(0))));
   }
 
   function planeOf(image: number, plane: number, channels: number): Plane {
@@ -117,8 +115,8 @@ export function serveOrders(load: (id: string) => unknown): void {
     try {
       decoded = decode(order);
     } catch (error) {
-      if (!(error instanceof Object && "fault" in error)) throw error;
-      decoded = error as Decoded;
+      // A trap or a C++ exception is the decoder tripping over the file, and would recur.
+      decoded = { fault: error instanceof Error ? error.message : "the decoder crashed" };
     }
     const pixels = "raster" in decoded ? [decoded.raster] : "yCbCr" in decoded ? decoded.yCbCr.planes : [];
     const answer: Answer = { ...decoded, heapBytes: libheif.HEAPU8.length };

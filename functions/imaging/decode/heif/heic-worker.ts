@@ -43,13 +43,10 @@ function keep(worker: Worker, heapBytes: number): void {
 function ask(worker: Worker, order: Order): Promise<Answer> {
   const file = new Uint8Array(order.file);
   return new Promise<Answer>((resolve, reject) => {
-    // A trap is the decoder tripping over the file, and would recur.
-    const onError = (error: Error) =>
-      error.name === "RuntimeError" ? resolve({ fault: error.message, heapBytes: 0 }) : reject(error);
     const onExit = () => reject(new Error("The HEIC decoder stopped without an answer."));
-    worker.once("error", onError).once("exit", onExit);
+    worker.once("error", reject).once("exit", onExit);
     worker.once("message", (answer: Answer) => {
-      worker.off("error", onError).off("exit", onExit);
+      worker.off("error", reject).off("exit", onExit);
       resolve(answer);
     });
     worker.ref();

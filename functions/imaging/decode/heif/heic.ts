@@ -1,5 +1,5 @@
 /** sharp reads a HEIC's header, but has no HEVC decoder. */
-import { type ImageFacts, Unsupported } from "../../../specs/image-record.ts";
+import type { ImageFacts } from "../../../specs/image-record.ts";
 import { toSrgb } from "../../color/convert.ts";
 import { colorSpaceOf } from "../../color/space.ts";
 import { area, fitsIn } from "../../processors/geometry.ts";
@@ -9,8 +9,8 @@ import { factsOf, readHeader } from "../header.ts";
 import { damaged, type Source } from "../source.ts";
 import { readColor } from "./color.ts";
 import { decodeHeic } from "./heic-worker.ts";
+import { openHeif } from "./open.ts";
 import { halfSizeRgb, MATRICES } from "./planes.ts";
-import { openHeif } from "./sequence.ts";
 
 async function openStill(file: Buffer): Promise<Source> {
   const header = await readHeader("heic", file);
@@ -36,8 +36,7 @@ async function openStill(file: Buffer): Promise<Source> {
       mend?.(decoded.raster);
       return decoded.raster;
     }
-    if (!decoded.isUnsupported) throw damaged("heic", decoded.fault);
-    throw new Unsupported(`The HEIC file is of a kind that can't be read (${decoded.fault.slice(0, 160)}).`);
+    throw damaged("heic", decoded.fault);
   }
 
   return {

@@ -31,22 +31,48 @@ function propertyPlaces(ipma: Buffer, item: number): number[] {
   return [];
 }
 
-/** An item's first extent, which lies in the file or in the `idat` box. */
-function dataOf(item: number, iloc: Buffer, file: Buffer, idat?: Buffer): Buffer | undefined {
+interface Extent {
+  readonly item: number;
+  /** 0 is in the file, and 1 in the `idat` box. */
+  readonly method: number;
+  readonly start: number;
+  /** 0 is up to the end. */
+  readonly length: number;
+}
+
+/** The pieces of all items' data. */
+function* extentsIn(iloc: Buffer): Generator<Extent> {
   const [version, sizes] = [iloc.readUInt8(0), iloc.readUInt16BE(4)];
   const [offsetBytes, lengthBytes, baseBytes] = [sizes >> 12, (sizes >> 8) & 15, (sizes >> 4) & 15];
   const [idBytes, methodBytes, indexBytes] = [version < 2 ? 2 : 4, version ? 2 : 0, version ? sizes & 15 : 0];
+  const extentBytes = indexBytes + offsetBytes + lengthBytes;
   for (let at = 6 + idBytes; at < iloc.length; ) {
-    const baseAt = at + idBytes + methodBytes + 2;
-    const extentsAt = baseAt + baseBytes + 2;
-    if (numberAt(iloc, at, idBytes) === item) {
-      const start = numberAt(iloc, baseAt, baseBytes) + numberAt(iloc, extentsAt + indexBytes, offsetBytes);
-      const length = numberAt(iloc, extentsAt + indexBytes + offsetBytes, lengthBytes) || file.length;
-      return (numberAt(iloc, at + idBytes, methodBytes) & 15 ? idat : file)?.subarray(start, start + length);
+    const [item, method] = [numberAt(iloc, at, idBytes), numberAt(iloc, at + idBytes, methodBytes) & 15];
+    const base = numberAt(iloc, at + idBytes + methodBytes + 2, baseBytes);
+    at += idBytes + methodBytes + 2 + baseBytes + 2;
+    // Extents of no bytes are all the same.
+    for (let left = extentBytes ? iloc.readUInt16BE(at - 2) : 1; left > 0; left--, at += extentBytes) {
+      const start = base + numberAt(iloc, at + indexBytes, offsetBytes);
+      yield { item, method, start, length: numberAt(iloc, at + indexBytes + offsetBytes, lengthBytes) };
     }
-    at = extentsAt + iloc.readUInt16BE(extentsAt - 2) * (indexBytes + offsetBytes + lengthBytes);
+  }
+}
+
+/** An item's first extent. */
+function dataOf(id: number, iloc: Buffer, file: Buffer, idat?: Buffer): Buffer | undefined {
+  for (const { item, method, start, length } of extentsIn(iloc)) {
+    if (item === id) return (method ? idat : file)?.subarray(start, start + (length || file.length));
   }
   return undefined;
+}
+
+/** Whether any item's data lies past the end of the file. Throws a `RangeError` if a box is short. */
+export function lacksItemData(file: Buffer): boolean {
+  const iloc = find(boxesIn(descend(file, "meta"), 4), "iloc");
+  for (const { method, start, length } of iloc ? extentsIn(iloc) : []) {
+    if (method === 0 && start + length > file.length) return true;
+  }
+  return false;
 }
 
 const idsIn = (list: Buffer, count: number, idBytes: number) =>
@@ -75,13 +101,18 @@ const MOST_AUXILIARIES = 16;
 export function primaryStill(file: Buffer): Still | undefined {
   const meta = boxesIn(descend(file, "meta"), 4);
   const [pitm, iloc, iprp] = [find(meta, "pitm"), find(meta, "iloc"), find(meta, "iprp")];
-  const [all, ipma] = [boxesIn(descend(iprp, "ipco")), descend(iprp, "ipma")];
-  if (!pitm || !iloc || !ipma) return undefined;
+  const all = boxesIn(descend(iprp, "ipco"));
+  // Some encoders write one for each item.
+  const ipmas = boxesIn(iprp)
+    .filter(({ type }) => type === "ipma")
+    .slice(0, MOST_AUXILIARIES);
+  if (!pitm || !iloc || ipmas.length === 0) return undefined;
   const references = referencesIn(find(meta, "iref"));
 
   const itemOf = (id: number): Item => {
     const tile = references.find(({ type, from }) => type === "dimg" && from === id)?.to;
-    const places = (tile === undefined ? [id] : [id, tile]).flatMap((one) => propertyPlaces(ipma, one));
+    const ids = tile === undefined ? [id] : [id, tile];
+    const places = ids.flatMap((one) => ipmas.flatMap(({ body }) => propertyPlaces(body, one)));
     return {
       properties: places.flatMap((place) => all[place - 1] ?? []),
       data: dataOf(tile ?? id, iloc, file, find(meta, "idat")),

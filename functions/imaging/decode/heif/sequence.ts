@@ -1,7 +1,8 @@
 /** An animated AVIF or a HEIC sequence keeps its frames in a track, as a video does. libvips reads only still items. */
 import { Unsupported } from "../../../specs/image-record.ts";
 import { asFirstFrame, asFirstPicture, cutOff, type Source } from "../source.ts";
-import { boxesIn, descend, find, isCutOff, numberAt, u32, unlessShort } from "./boxes.ts";
+import { av1Color } from "./av1.ts";
+import { boxesIn, descend, find, numberAt, u16, u32, unlessShort } from "./boxes.ts";
 import { hasMoreStills, primaryStill } from "./items.ts";
 import { CODECS, type Coded, type HeifFormat, stillFile } from "./still-file.ts";
 
@@ -9,6 +10,8 @@ interface Track extends Coded {
   readonly codec: string;
   readonly frames: number;
   readonly references: readonly string[];
+  /** Whether all of its first frame is in the file. */
+  readonly isWhole: boolean;
 }
 
 /** Where the boxes start in a visual sample entry. */
@@ -21,6 +24,7 @@ function trackOf(trak: Buffer, file: Buffer): Track[] {
   const handler = descend(trak, "mdia", "hdlr")?.toString("latin1", 8, 12) ?? "";
   const start = offsets ? numberAt(offsets, 8, 4) : wideOffsets && numberAt(wideOffsets, 8, 8);
   if (!entry || !sizes || start === undefined || !["pict", "vide", "auxv"].includes(handler)) return [];
+  const end = start + (sizes.readUInt32BE(4) || sizes.readUInt32BE(12));
   const size = u32(0, entry.body.readUInt16BE(24), entry.body.readUInt16BE(26));
   return [
     {
@@ -28,10 +32,16 @@ function trackOf(trak: Buffer, file: Buffer): Track[] {
       frames: sizes.readUInt32BE(8),
       references: boxesIn(descend(trak, "tref")).map(({ type }) => type),
       properties: [{ type: "ispe", body: size }, ...boxesIn(entry.body, ENTRY_BYTES)],
-      data: file.subarray(start, start + (sizes.readUInt32BE(4) || sizes.readUInt32BE(12))),
+      data: file.subarray(start, end),
+      isWhole: end <= file.length,
     },
   ];
 }
+
+export const tracksOf = (file: Buffer): Track[] =>
+  boxesIn(descend(file, "moov")).flatMap(({ type, body }) =>
+    type === "trak" ? (unlessShort(() => trackOf(body, file)) ?? []) : [],
+  );
 
 const SEQUENCE_BRAND = /avis|msf1|hev[cxms]/;
 
@@ -47,17 +57,29 @@ function withoutTracks(format: HeifFormat, file: Buffer): Buffer {
   return copy;
 }
 
+const statesColor = ({ properties }: Pick<Coded, "properties">) => properties.some(({ type }) => type === "colr");
+
+/** Chromium plays an AV1 track with no `colr` box in video range, and its stream may wrongly claim full range. */
+function inVideoRange(track: Track): Track {
+  const stated = unlessShort(() => av1Color(track.data));
+  // Matrix 0 is RGB, which has no video range.
+  if (!stated?.isFullRange || stated.matrix === 0) return track;
+  const body = Buffer.concat([
+    Buffer.from("nclx"),
+    u16(stated.primaries, stated.transfer, stated.matrix),
+    Buffer.of(0),
+  ]);
+  return { ...track, properties: [...track.properties, { type: "colr", body }] };
+}
+
 /** @param openStill reads a file that has a primary picture */
-export async function openHeif(
+export async function openFirstPicture(
   format: HeifFormat,
   file: Buffer,
   openStill: (still: Buffer) => Promise<Source>,
 ): Promise<Source> {
-  if (isCutOff(file)) throw cutOff(format);
   const isSequence = SEQUENCE_BRAND.test(file.toString("latin1", 8, 12));
-  const tracks = boxesIn(descend(file, "moov")).flatMap(({ type, body }) =>
-    type === "trak" ? (unlessShort(() => trackOf(body, file)) ?? []) : [],
-  );
+  const tracks = tracksOf(file);
   const asStill = (source: Source) => (unlessShort(() => hasMoreStills(file)) ? asFirstPicture(source) : source);
   if (!isSequence && tracks.length === 0) return asStill(await openStill(file));
 
@@ -67,10 +89,13 @@ export async function openHeif(
   const primary = unlessShort(() => primaryStill(file))?.color;
   // The primary picture is usually the first frame. Where it is a poster, browsers go by the file's first brand.
   const isPoster = isSequence && color && primary?.data?.byteOffset !== color.data.byteOffset;
+  const isUnlabelled =
+    isSequence && format === "avif" && color && !statesColor(color) && !(primary && !isPoster && statesColor(primary));
+  const track = isUnlabelled ? inVideoRange(color) : color;
   const still =
-    primary && !isPoster
+    primary && !isPoster && track === color
       ? withoutTracks(format, file)
-      : color && stillFile(format, color, alpha, color.references.includes("prem"));
+      : track && stillFile(format, track, alpha, track.references.includes("prem"));
   if (!still) {
     if (!descend(file, "moov")) throw cutOff(format);
     throw new Unsupported(`The file is a HEIF sequence of a kind that can't be read, with no still picture in it.`);
