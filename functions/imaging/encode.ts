@@ -2,11 +2,20 @@ import type { Sharp } from "sharp";
 import type { OutputFormat } from "../specs/formats.ts";
 import type { Output } from "../specs/recipe.ts";
 import { isOpaque } from "./alpha.ts";
+import { withoutChunk } from "./decode/png-chunks.ts";
 import type { Timing } from "./decode/source.ts";
+import { gifFrames } from "./gif-timing.ts";
+import { release } from "./memory.ts";
 import type { MetadataToKeep } from "./metadata/embed.ts";
 import { area } from "./processors/geometry.ts";
-import { candidatesFor, type Settings } from "./quality/levels.ts";
-import { frameOf, type Raster, toSharp } from "./raster.ts";
+import { candidatesFor, type Settings as LevelSettings } from "./quality/levels.ts";
+import { bytesOf, frameOf, pickFrames, type Raster, toSharp } from "./raster.ts";
+import { animatedWebp } from "./webp-animation.ts";
+
+interface Settings extends LevelSettings {
+  /** WebP keeps the colours of transparent pixels. */
+  readonly exact?: boolean;
+}
 
 interface Encoder {
   readonly animates?: true;
@@ -19,14 +28,8 @@ interface Encoder {
 const within = (effort: number | undefined, least: number, most: number) =>
   effort === undefined ? undefined : Math.min(most, Math.max(least, effort));
 
-/**
- * Browsers show a frame of up to 10 ms for 100 ms. A GIF counts in hundredths of a second, so 14 ms would be rounded
- * into that range.
- */
-const gifTiming = ({ delay, loop }: Timing): Timing => ({
-  delay: delay.map((milliseconds) => (milliseconds <= 10 ? 100 : Math.max(milliseconds, 20))),
-  loop,
-});
+/** 72 dpi, in pixels a millimetre. A TIFF must state a density, and libvips's own is 25.4 dpi. */
+const TIFF_DENSITY = { xres: 72 / 25.4, yres: 72 / 25.4 };
 
 const ENCODERS: Record<OutputFormat, Encoder> = {
   jpeg: {
@@ -55,8 +58,8 @@ const ENCODERS: Record<OutputFormat, Encoder> = {
     animates: true,
     bytesPerPixel: ({ lossless, nearLossless, smartSubsample }) =>
       lossless || nearLossless || smartSubsample ? 48 : 24,
-    configure: (image, { quality, lossless, nearLossless, smartSubsample, effort }, { timing }) =>
-      image.webp({ quality, lossless, nearLossless, smartSubsample, effort: within(effort, 0, 6), ...timing }),
+    configure: (image, { quality, lossless, nearLossless, smartSubsample, exact, effort }, { timing }) =>
+      image.webp({ quality, lossless, nearLossless, smartSubsample, exact, effort: within(effort, 0, 6), ...timing }),
   },
   avif: {
     bytesPerPixel: ({ bitdepth }) => (bitdepth ? 80 : 64),
@@ -73,30 +76,27 @@ const ENCODERS: Record<OutputFormat, Encoder> = {
   gif: {
     animates: true,
     bytesPerPixel: () => 24,
-    configure: (image, { progressive, effort }, { timing }) =>
+    configure: (image, { progressive, effort, dither }, { timing }) =>
       image.gif({
         progressive,
         effort: within(effort, 1, 10),
+        dither,
         keepDuplicateFrames: true,
-        ...(timing && gifTiming(timing)),
+        ...timing,
       }),
   },
   tiff: {
     bytesPerPixel: () => 8,
     // JPEG compression has no alpha.
     configure: (image, { quality, lossless }, { hasAlpha }) =>
-      image.tiff(lossless || hasAlpha ? { compression: "lzw" } : { compression: "jpeg", quality }),
+      image.tiff({
+        ...TIFF_DENSITY,
+        ...(lossless || hasAlpha ? { compression: "lzw" } : { compression: "jpeg", quality }),
+      }),
   },
 };
 
 export const animates = (format: OutputFormat): boolean => ENCODERS[format].animates === true;
-
-export function encodingMemory(output: Output, raster: Raster): number {
-  // An animation is encoded a frame at a time, into a file of up to about two bytes a pixel.
-  const earlierFrames = animates(output.format) ? raster.frames - 1 : 0;
-  const most = Math.max(...candidatesFor(raster, output).map(ENCODERS[output.format].bytesPerPixel));
-  return area(raster) * (most + 2 * earlierFrames);
-}
 
 interface Extras {
   timing?: Timing;
@@ -104,29 +104,66 @@ interface Extras {
   dropsAlpha?: boolean;
 }
 
-export async function encodeAs(
+export function encodingMemory(output: Output, raster: Raster, { timing }: Extras = {}): number {
+  const { bytesPerPixel } = ENCODERS[output.format];
+  const frames = animates(output.format) ? raster.frames : 1;
+  const most = Math.max(...candidatesFor(raster, output).map(bytesPerPixel));
+  const dropsFrames = output.format === "gif" && timing && gifFrames(timing.delay).length < frames;
+  const copies = dropsFrames ? 1 : 0;
+  // An animation is encoded a frame at a time, into a file of up to about two bytes a pixel.
+  return area(raster) * (most + 2 * (frames - 1)) + copies * bytesOf({ ...raster, frames });
+}
+
+async function encodeWithSharp(
   raster: Raster,
   format: OutputFormat,
   settings: Settings,
-  { timing, metadata, dropsAlpha }: Extras = {},
+  { timing, metadata, dropsAlpha }: Extras,
 ): Promise<Buffer> {
-  const animated = animates(format) && raster.frames > 1;
-  const pixels = toSharp(animated ? raster : frameOf(raster, 0));
+  const pixels = toSharp(raster);
   const image = ENCODERS[format].configure(dropsAlpha ? pixels.removeAlpha() : pixels, settings, {
     hasAlpha: raster.channels === 4 && !dropsAlpha,
-    timing: animated ? timing : undefined,
+    timing,
   });
-  if (!metadata) return image.toBuffer();
-  const { encodeWithMetadata } = await import("./metadata/embed.ts");
-  return encodeWithMetadata(image, format, metadata);
+  const file = metadata
+    ? await (await import("./metadata/embed.ts")).encodeWithMetadata(image, format, metadata)
+    : await image.toBuffer();
+  // libvips states 25.4 dpi, and a PNG need state none.
+  return format === "png" ? withoutChunk(file, "pHYs") : file;
 }
 
-export async function encode(raster: Raster, output: Output, extras: Omit<Extras, "dropsAlpha">): Promise<Buffer> {
-  const dropsAlpha = output.auto !== undefined && raster.channels === 4 && isOpaque(raster.data);
+async function animatedGif(raster: Raster, settings: Settings, { delay, loop }: Timing, extras: Extras) {
+  const shown = gifFrames(delay);
+  const indexes = shown.map(({ index }) => index);
+  const frames = shown.length < raster.frames ? pickFrames(raster, indexes) : raster;
+  const timing = { delay: shown.map((frame) => frame.delay), loop };
+  const file = await encodeWithSharp(frames, "gif", settings, { ...extras, timing });
+  if (frames !== raster) release(frames.data.buffer);
+  return file;
+}
+
+export function encodeAs(
+  raster: Raster,
+  format: OutputFormat,
+  settings: Settings,
+  { timing, ...extras }: Extras = {},
+): Promise<Buffer> {
+  if (!timing || raster.frames === 1 || !animates(format)) {
+    return encodeWithSharp(frameOf(raster, 0), format, settings, extras);
+  }
+  if (format === "gif") return animatedGif(raster, settings, timing, extras);
+  if (settings.lossless || settings.nearLossless)
+    return encodeWithSharp(raster, format, settings, { ...extras, timing });
+  return animatedWebp(raster, timing, (pixels, { isFirst, exact }) =>
+    encodeWithSharp(pixels, format, { ...settings, exact }, isFirst ? extras : {}),
+  );
+}
+
+export async function encode(raster: Raster, output: Output, given: Omit<Extras, "dropsAlpha">): Promise<Buffer> {
+  const { format, auto } = output;
+  const extras = { ...given, dropsAlpha: auto !== undefined && raster.channels === 4 && isOpaque(raster.data) };
   const files: Buffer[] = [];
   // In turn, since memory was claimed for only one.
-  for (const settings of candidatesFor(raster, output)) {
-    files.push(await encodeAs(raster, output.format, settings, { ...extras, dropsAlpha }));
-  }
-  return files.reduce((smallest, file) => (file.length < smallest.length ? file : smallest));
+  for (const settings of candidatesFor(raster, output)) files.push(await encodeAs(raster, format, settings, extras));
+  return files.reduce((smallest, other) => (other.length < smallest.length ? other : smallest));
 }

@@ -51,6 +51,13 @@ export const framesOf = (raster: Raster): [Raster, ...Raster[]] => [
   ...Array.from({ length: raster.frames - 1 }, (_, index) => frameOf(raster, index + 1)),
 ];
 
+/** A copy of some of the frames. */
+export function pickFrames(raster: Raster, indexes: readonly number[]): Raster {
+  const picked = allocate({ ...raster, frames: indexes.length });
+  for (const [place, index] of indexes.entries()) frameOf(picked, place).data.set(frameOf(raster, index).data);
+  return picked;
+}
+
 export function toSharp({ width, height, channels, data, frames = 1 }: Pixels & { frames?: number }): Sharp {
   const raw = { width, height: height * frames, channels, ...(frames > 1 && { pageHeight: height }) };
   return sharp(data, { raw, animated: frames > 1, limitInputPixels: false });

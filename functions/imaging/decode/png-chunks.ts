@@ -27,6 +27,15 @@ export function chunkBytes({ type, body }: Chunk): Buffer {
 
 export const pngOf = (chunks: readonly Chunk[]): Buffer => Buffer.concat([SIGNATURE, ...chunks.map(chunkBytes)]);
 
+/** The file without its first chunk of a type. */
+export function withoutChunk(file: Buffer, unwanted: string): Buffer {
+  for (const { type, body } of chunksOf(file)) {
+    const start = body.byteOffset - file.byteOffset;
+    if (type === unwanted) return Buffer.concat([file.subarray(0, start - 8), file.subarray(start + body.length + 4)]);
+  }
+  return file;
+}
+
 /** The first chunk of each type that comes before the pixels. Later ones don't count. */
 export function leadingChunks(file: Buffer): ReadonlyMap<string, Buffer> {
   const chunks = new Map<string, Buffer>();
