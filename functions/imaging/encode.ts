@@ -2,6 +2,7 @@ import type { Sharp } from "sharp";
 import type { OutputFormat } from "../specs/formats.ts";
 import type { Output } from "../specs/recipe.ts";
 import { isOpaque } from "./alpha.ts";
+import { type Budget, withinBudget } from "./budget.ts";
 import { withoutChunk } from "./decode/png-chunks.ts";
 import type { Timing } from "./decode/source.ts";
 import { gifFrames } from "./gif-timing.ts";
@@ -13,6 +14,8 @@ import { bytesOf, frameOf, pickFrames, type Raster, toSharp } from "./raster.ts"
 import { animatedWebp } from "./webp-animation.ts";
 
 interface Settings extends LevelSettings {
+  /** The picture has at most this many colours. */
+  readonly colors?: number;
   /** WebP keeps the colours of transparent pixels. */
   readonly exact?: boolean;
 }
@@ -22,6 +25,8 @@ interface Encoder {
   /** The encoder's peak memory for each pixel of a frame, from measurements on pictures that compress badly. */
   bytesPerPixel(settings: Settings): number;
   configure(image: Sharp, settings: Settings, picture: { hasAlpha: boolean; timing?: Timing }): Sharp;
+  /** The settings that write a picture of few colours exactly, if the format gains by that. */
+  forPalette?(options: Settings): Settings | undefined;
 }
 
 /** A spec has one scale of effort, and each encoder has its own part of it. */
@@ -30,6 +35,9 @@ const within = (effort: number | undefined, least: number, most: number) =>
 
 /** 72 dpi, in pixels a millimetre. A TIFF must state a density, and libvips's own is 25.4 dpi. */
 const TIFF_DENSITY = { xres: 72 / 25.4, yres: 72 / 25.4 };
+
+/** sharp rounds a number of colours down to a PNG's bit depth. */
+const packed = (colors: number) => ({ colors: [2, 4, 16].find((most) => colors <= most) ?? 256, compressionLevel: 9 });
 
 const ENCODERS: Record<OutputFormat, Encoder> = {
   jpeg: {
@@ -47,12 +55,13 @@ const ENCODERS: Record<OutputFormat, Encoder> = {
   },
   png: {
     bytesPerPixel: ({ palette, progressive }) => (palette ? 16 : progressive ? 12 : 8),
-    configure: (image, { palette, progressive, quality, effort, dither, adaptiveFiltering }) =>
+    configure: (image, { palette, progressive, quality, effort, dither, adaptiveFiltering, colors }) =>
       image.png(
         palette
-          ? { palette, progressive, quality, dither, effort: within(effort, 1, 10) }
+          ? { palette, progressive, quality, dither, effort: within(effort, 1, 10), ...(colors && packed(colors)) }
           : { progressive, adaptiveFiltering, compressionLevel: within(effort, 1, 9) },
       ),
+    forPalette: ({ progressive }) => ({ palette: true, progressive, quality: 100, dither: 0 }),
   },
   webp: {
     animates: true,
@@ -60,6 +69,7 @@ const ENCODERS: Record<OutputFormat, Encoder> = {
       lossless || nearLossless || smartSubsample ? 48 : 24,
     configure: (image, { quality, lossless, nearLossless, smartSubsample, exact, effort }, { timing }) =>
       image.webp({ quality, lossless, nearLossless, smartSubsample, exact, effort: within(effort, 0, 6), ...timing }),
+    forPalette: ({ lossless, effort }) => (lossless ? undefined : { lossless: true, effort }),
   },
   avif: {
     bytesPerPixel: ({ bitdepth }) => (bitdepth ? 80 : 64),
@@ -84,6 +94,7 @@ const ENCODERS: Record<OutputFormat, Encoder> = {
         keepDuplicateFrames: true,
         ...timing,
       }),
+    forPalette: ({ progressive }) => ({ progressive, dither: 0 }),
   },
   tiff: {
     bytesPerPixel: () => 8,
@@ -102,14 +113,17 @@ interface Extras {
   timing?: Timing;
   metadata?: MetadataToKeep;
   dropsAlpha?: boolean;
+  /** For a shrunk picture whose source has a palette. */
+  budget?: Budget;
 }
 
-export function encodingMemory(output: Output, raster: Raster, { timing }: Extras = {}): number {
-  const { bytesPerPixel } = ENCODERS[output.format];
+export function encodingMemory(output: Output, raster: Raster, { timing, budget }: Extras = {}): number {
+  const { bytesPerPixel, forPalette } = ENCODERS[output.format];
   const frames = animates(output.format) ? raster.frames : 1;
-  const most = Math.max(...candidatesFor(raster, output).map(bytesPerPixel));
+  const fallback = budget && forPalette?.(output.options);
+  const most = Math.max(...[...candidatesFor(raster, output), ...(fallback ? [fallback] : [])].map(bytesPerPixel));
   const dropsFrames = output.format === "gif" && timing && gifFrames(timing.delay).length < frames;
-  const copies = dropsFrames ? 1 : 0;
+  const copies = (fallback ? 1 : 0) + (dropsFrames ? 1 : 0);
   // An animation is encoded a frame at a time, into a file of up to about two bytes a pixel.
   return area(raster) * (most + 2 * (frames - 1)) + copies * bytesOf({ ...raster, frames });
 }
@@ -160,10 +174,17 @@ export function encodeAs(
 }
 
 export async function encode(raster: Raster, output: Output, given: Omit<Extras, "dropsAlpha">): Promise<Buffer> {
-  const { format, auto } = output;
+  const { format, options, auto } = output;
   const extras = { ...given, dropsAlpha: auto !== undefined && raster.channels === 4 && isOpaque(raster.data) };
   const files: Buffer[] = [];
   // In turn, since memory was claimed for only one.
   for (const settings of candidatesFor(raster, output)) files.push(await encodeAs(raster, format, settings, extras));
-  return files.reduce((smallest, other) => (other.length < smallest.length ? other : smallest));
+  const file = files.reduce((smallest, other) => (other.length < smallest.length ? other : smallest));
+
+  const fallback = ENCODERS[format].forPalette?.(options);
+  if (!given.budget || file.length <= given.budget.bytes || !fallback) return file;
+  const smaller = await withinBudget(animates(format) ? raster : frameOf(raster, 0), given.budget, (reduced, colors) =>
+    encodeAs(reduced, format, { ...fallback, colors }, extras),
+  );
+  return smaller ?? file;
 }
