@@ -17,6 +17,8 @@ const sortedKeys = (_name: string, value: unknown) =>
 export const digest = (value: unknown): string =>
   createHash("sha256").update(JSON.stringify(value, sortedKeys)).digest("hex").slice(0, 24);
 
+const digested = ({ keepsAllColors: _, ...recipe }: Recipe) => recipe;
+
 /** Covers all that shapes one spec's files for one source. */
 export function fingerprint(
   spec: Spec,
@@ -25,7 +27,7 @@ export function fingerprint(
   assetEtags: readonly string[],
 ): string {
   const outputs = [...recipe.outputs].sort((a, b) => (a.format < b.format ? -1 : 1));
-  return digest([source.key, source.etag, assetEtags, { ...recipe, outputs }, spec.namer, spec.cacheControl]);
+  return digest([source.key, source.etag, assetEtags, { ...digested(recipe), outputs }, spec.namer, spec.cacheControl]);
 }
 
 /** The fingerprint that a spec would have with this one format and no widths: all that shapes its files in that format. */
@@ -52,5 +54,5 @@ export function effectOf(spec: Spec): string {
   ];
   const choice = spec.autoFormat ? "auto" : spec.formats.length;
   const { source, strategy, namer, cacheControl, fallback } = spec;
-  return digest([recipe, choice, references, source, strategy, namer, cacheControl, fallback]);
+  return digest([digested(recipe), choice, references, source, strategy, namer, cacheControl, fallback]);
 }

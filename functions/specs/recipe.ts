@@ -28,6 +28,8 @@ export interface Recipe {
   readonly widths: readonly number[];
   readonly animated: boolean;
   readonly keepMetadata: Drawing["keepMetadata"];
+  /** The spec says `palette: false`. It is in no fingerprint: those were stored when that was the same as no `palette`. */
+  readonly keepsAllColors?: true;
 }
 
 /** The options that each format has, with their defaults. `undefined` leaves the choice to the encoder. */
@@ -107,6 +109,7 @@ export function recipeOf(
     widths: drawing.widths ?? [],
     animated: drawing.animated,
     keepMetadata: drawing.keepMetadata,
+    ...(drawing.options.palette === false && { keepsAllColors: true }),
   };
   const ofQuality = new Set(files.flatMap(({ warning }) => warning ?? []));
   return { recipe, warnings: [...calls.flatMap(({ warnings }) => warnings), ...ofQuality] };

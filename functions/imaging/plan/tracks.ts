@@ -94,6 +94,14 @@ export function planJob(
     return true;
   }
 
+  const addsColors =
+    unfolded.moves.some(({ step }) => step.kind === "sharp" || step.kind === "pixels") ||
+    processors.some(({ name, assets }) => assets && calls.some((call) => call.name === name));
+  const extrasFor = (size: Size) => {
+    const mustNotGrow = facts.mode === "indexed" && !recipe.keepsAllColors && area(size) < area(facts);
+    return { timing, metadata, budget: mustNotGrow ? { bytes: facts.bytes, addsColors } : undefined };
+  };
+
   const goalFor = (file: FileChoice, output: Output): Goal => ({
     animated,
     isWanted: writer.isWanted,
@@ -102,11 +110,13 @@ export function planJob(
     abandoned: writer.abandoned,
     memory(raster) {
       if (file.variant === undefined) insistThatOneFits(raster);
-      return isEnlargement(raster, file.variant) || excessAt(raster) ? 0 : encodingMemory(output, raster);
+      return isEnlargement(raster, file.variant) || excessAt(raster)
+        ? 0
+        : encodingMemory(output, raster, extrasFor(raster));
     },
     async reach(raster) {
       if (skips(file, raster)) return;
-      const body = await encode(raster, output, { timing, metadata });
+      const body = await encode(raster, output, extrasFor(raster));
       writer.deliver({ ...file, width: raster.width, height: raster.height, body });
     },
   });
