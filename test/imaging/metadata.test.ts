@@ -153,7 +153,7 @@ test.each([
 
 describe('keepMetadata: "copyright"', async () => {
   const xmp = packet(
-    'xmlns:d="http://purl.org/dc/elements/1.1/" xmp:Rating="SECRET" d:rights="© A &amp; B"',
+    'xmlns:d="http://purl.org/dc/elements/1.1/" xmp:Rating="SECRET" d:rights="© A &amp; B" xmlns:p="http://ns.adobe.com/photoshop/1.0/" p:Credit="Wire &amp; Co" p:City="SECRET"',
     `<d:creator><rdf:Seq><rdf:li>Åsa</rdf:li><rdf:li>Bo</rdf:li></rdf:Seq></d:creator><d:title>SECRET</d:title>
      <xmpMM:Pantry><rdf:Description d:rights="SECRET"><d:creator>SECRET</d:creator></rdf:Description></xmpMM:Pantry>`,
   );
@@ -166,11 +166,15 @@ describe('keepMetadata: "copyright"', async () => {
       .withXmp(xmp)
       .jpeg()
       .toBuffer(),
-    segment(0xed, "Photoshop 3.0\0", resource(4, "\x1c\x02\x78\x00\x06SECRET\x1c\x02\x50\x00\x06Byline")),
+    segment(
+      0xed,
+      "Photoshop 3.0\0",
+      resource(4, "\x1c\x02\x78\x00\x06SECRET\x1c\x02\x50\x00\x06Byline\x1c\x02\x6e\x00\x06Agency"),
+    ),
   );
 
   test.each(["jpeg", "png", "webp", "avif", "tiff"])(
-    "keeps the creator and the notice in %s, and no more",
+    "keeps the creator, the credit and the notice in %s, and no more",
     async (format) => {
       const { body } = await renderOne(credited, { format, keepMetadata: "copyright" });
       const { tags, xmp, iptc } = await metadataOf(body);
@@ -179,7 +183,8 @@ describe('keepMetadata: "copyright"', async () => {
         "Mine\0",
       ]);
       expect(xmp).toMatch(/<rdf:li>Åsa<\/rdf:li><rdf:li>Bo<\/rdf:li>.*"x-default">© A &amp; B</);
-      if (format === "jpeg") expect(iptc).toContain("Byline");
+      expect(xmp).toContain("<photoshop:Credit>Wire &amp; Co</photoshop:Credit>");
+      if (format === "jpeg") expect(iptc).toMatch(/Byline.*Agency/s);
       expect(`${body.toString("latin1")}${xmp}`).not.toContain("SECRET");
     },
   );

@@ -1,4 +1,4 @@
-/** `keepMetadata: "copyright"`: the creator and the copyright notice, in each of the three places that may hold them. */
+/** `keepMetadata: "copyright"`: the creator, the credit line and the copyright notice, in each of the three places that may hold them. */
 import sax from "sax";
 import type { Tags } from "./ifd.ts";
 import { asPacket, escaped } from "./xmp.ts";
@@ -14,7 +14,8 @@ export function exifCredit({ main }: Tags): Tags | undefined {
   return kept.size > 0 ? { main: kept } : undefined;
 }
 
-const IPTC_CREDIT = ["2:80", "2:116"];
+/** By-line, Credit and Copyright Notice. */
+const IPTC_CREDIT = ["2:80", "2:110", "2:116"];
 /** The character set, and the version that readers expect first. */
 const IPTC_HEADINGS = ["1:90", "2:0"];
 const LONG_DATASET = 0x8000;
@@ -33,12 +34,23 @@ export function iptcCredit(records: Buffer): Buffer | undefined {
   return Buffer.concat(kept.map(({ bytes }) => bytes));
 }
 
-const DUBLIN_CORE = "http://purl.org/dc/elements/1.1/";
 const RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
-/** The kind of list that holds each property's texts. */
-const LISTS = { creator: "Seq", rights: "Alt" } as const;
+const NAMESPACES = { dc: "http://purl.org/dc/elements/1.1/", photoshop: "http://ns.adobe.com/photoshop/1.0/" };
 
-type Credit = { property: keyof typeof LISTS; text: string; language?: string };
+interface Property {
+  prefix: keyof typeof NAMESPACES;
+  name: string;
+  /** The kind of list that holds its texts, if it has several. */
+  list?: "Seq" | "Alt";
+}
+
+const PROPERTIES: readonly Property[] = [
+  { prefix: "dc", name: "creator", list: "Seq" },
+  { prefix: "dc", name: "rights", list: "Alt" },
+  { prefix: "photoshop", name: "Credit" },
+];
+
+type Credit = { property: Property; text: string; language?: string };
 
 /** How deep a property of the picture lies below `rdf:RDF`. Deeper ones describe something else, such as an ingredient. */
 const PROPERTY_DEPTH = 2;
@@ -50,8 +62,9 @@ function creditsIn(xml: string): Credit[] {
   const propertyOf = (name = "") => {
     const [prefix, local] = name.split(":");
     const bound = open.findLast(({ attributes }) => attributes[`xmlns:${prefix}`])?.attributes[`xmlns:${prefix}`];
-    const isDublinCore = bound ? bound === DUBLIN_CORE : prefix === "dc";
-    return isDublinCore && (local === "creator" || local === "rights") ? local : undefined;
+    return PROPERTIES.find(
+      (one) => one.name === local && (bound ? bound === NAMESPACES[one.prefix] : prefix === one.prefix),
+    );
   };
   const root = () => open.findIndex(({ name }) => name.endsWith(":RDF"));
   parser.onopentag = (tag) => {
@@ -72,7 +85,7 @@ function creditsIn(xml: string): Credit[] {
 }
 
 function item({ property, text, language = "x-default" }: Credit): string {
-  const attribute = property === "rights" ? ` xml:lang="${language.replace(/[^\w-]/g, "")}"` : "";
+  const attribute = property.list === "Alt" ? ` xml:lang="${language.replace(/[^\w-]/g, "")}"` : "";
   return `<rdf:li${attribute}>${escaped(text)}</rdf:li>`;
 }
 
@@ -80,11 +93,16 @@ function item({ property, text, language = "x-default" }: Credit): string {
 export function xmpCredit(xml: string): string | undefined {
   const credits = creditsIn(xml);
   if (credits.length === 0) return undefined;
-  const properties = Object.entries(LISTS).map(([name, list]) => {
-    const items = credits.filter(({ property }) => property === name).map(item);
-    return items.length > 0 ? `<dc:${name}><rdf:${list}>${items.join("")}</rdf:${list}></dc:${name}>` : "";
+  const properties = PROPERTIES.map((property) => {
+    const { prefix, name, list } = property;
+    const own = credits.filter((credit) => credit.property === property);
+    if (!own[0]) return "";
+    const value = list ? `<rdf:${list}>${own.map(item).join("")}</rdf:${list}>` : escaped(own[0].text);
+    return `<${prefix}:${name}>${value}</${prefix}:${name}>`;
   });
-  const description = `<rdf:Description rdf:about="" xmlns:dc="${DUBLIN_CORE}">${properties.join("")}</rdf:Description>`;
+  const prefixes = new Set(credits.map(({ property }) => property.prefix));
+  const bindings = [...prefixes].map((prefix) => ` xmlns:${prefix}="${NAMESPACES[prefix]}"`).join("");
+  const description = `<rdf:Description rdf:about=""${bindings}>${properties.join("")}</rdf:Description>`;
   return asPacket(
     `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="${RDF}">${description}</rdf:RDF></x:xmpmeta>`,
   );
