@@ -3,6 +3,7 @@
  * therefore breaks the signature when it is sent back, and has to be spelt in ASCII first.
  */
 import { isUtf8 } from "node:buffer";
+import type { Metadata } from "../specs/processor-calls.ts";
 
 const NOT_ASCII = /[^\t -~]/gu;
 
@@ -15,9 +16,45 @@ function textOf(header: string): string {
 
 export const asciiHeader = (header: string): string => textOf(header).replace(NOT_ASCII, encodeURIComponent);
 
-/** RFC 2047, which S3 decodes. */
-export const asciiMetadata = (value: string): string =>
-  isAscii(value) ? value : `=?UTF-8?B?${Buffer.from(textOf(value)).toString("base64")}?=`;
+const mapValues = (metadata: Metadata, change: (value: string) => string): Record<string, string> =>
+  Object.fromEntries(Object.entries(metadata).map(([name, value]) => [name, change(value)]));
+
+/** Metadata as it is sent. What isn't printable ASCII, a line break included, goes as an RFC 2047 word, which S3 decodes. */
+export const encodeMetadata = (metadata: Metadata): Record<string, string> =>
+  mapValues(metadata, (value) => (isAscii(value) ? value : `=?UTF-8?B?${Buffer.from(value).toString("base64")}?=`));
+
+/** Its size as it is sent, which is never less than S3 counts against its limit. */
+export const metadataBytes = (metadata: Metadata): number =>
+  Object.entries(encodeMetadata(metadata)).flat().join("").length;
+
+const WORD = /=\?([\w-]+)(?:\*[\w-]+)?\?(?:B\?([a-z\d+/]*={0,2})|Q\?([!->@-~]*))\?=/gi;
+/** The space between two words is not part of the text. */
+const WORDS = new RegExp(`${WORD.source}(?:[ \\t]*${WORD.source})*`, "gi");
+
+const unescaped = (quoted: string) =>
+  quoted.replaceAll("_", " ").replace(/=([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+
+/** Words that can't be decoded stay as they are. */
+function decodeWords(words: string): string {
+  // A letter's bytes may be split between two words.
+  const parts: { charset: string; bytes: Buffer[] }[] = [];
+  for (const [, charset = "", base64, quoted = ""] of words.matchAll(WORD)) {
+    if (parts.at(-1)?.charset !== charset) parts.push({ charset, bytes: [] });
+    parts.at(-1)?.bytes.push(base64 ? Buffer.from(base64, "base64") : Buffer.from(unescaped(quoted), "latin1"));
+  }
+  try {
+    const options = { fatal: true, ignoreBOM: true };
+    return parts.map(({ charset, bytes }) => new TextDecoder(charset, options).decode(Buffer.concat(bytes))).join("");
+  } catch {
+    return words;
+  }
+}
+
+export const decodeValue = (value: string): string => value.replace(WORDS, decodeWords);
+
+/** Metadata as S3 returns it, made text again. */
+export const decodeMetadata = (headers: Metadata): Metadata =>
+  mapValues(headers, (value) => decodeValue(textOf(value)));
 
 /** Moves a file name into RFC 6266's `filename*`, so that browsers still save the file under it. */
 export function asciiDisposition(header: string): string {

@@ -13,7 +13,7 @@ import {
 import { shareClass } from "../specs/copies.ts";
 import type { Metadata } from "../specs/processor-calls.ts";
 import { pathOfKey } from "../specs/url-path.ts";
-import { asciiDisposition, asciiHeader, asciiMetadata } from "./ascii-headers.ts";
+import { asciiDisposition, asciiHeader, decodeMetadata, encodeMetadata } from "./ascii-headers.ts";
 import { isNamed, statusOf } from "./aws.ts";
 import { listKeys, quoted, unquote } from "./s3.ts";
 
@@ -79,15 +79,12 @@ async function conditionally<Result>(key: string, call: Promise<Result>): Promis
   }
 }
 
-const asHeaders = (metadata: Metadata) =>
-  Object.fromEntries(Object.entries(metadata).map(([name, value]) => [name, asciiMetadata(value)]));
-
 /** Object Lock refuses a write that has no checksum. */
 const contentOf = ({ body, contentType }: Content, metadata: Metadata) => ({
   Body: body,
   ContentType: contentType,
   ContentMD5: createHash("md5").update(body).digest("base64"),
-  Metadata: asHeaders(metadata),
+  Metadata: encodeMetadata(metadata),
 });
 
 function headersOf(head: HeadObjectOutput): Upload["headers"] {
@@ -148,7 +145,7 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
         etag: unquote(head.ETag),
         bytes: head.ContentLength ?? 0,
         modifiedAt: head.LastModified?.getTime() ?? 0,
-        metadata: head.Metadata ?? {},
+        metadata: decodeMetadata(head.Metadata ?? {}),
         tagged: Boolean(head.TagCount),
         storage: [head.StorageClass, head.ArchiveStatus, head.Restore].join(),
         headers: headersOf(head),
@@ -210,7 +207,7 @@ export function uploadsBucket(s3: S3Client, Bucket: string) {
       const condition = replacing ? exactly(replacing) : { Bucket, Key: key, IfNoneMatch: "*" };
       const edited = metadata && {
         ...upload.headers,
-        Metadata: asHeaders(metadata),
+        Metadata: encodeMetadata(metadata),
         MetadataDirective: "REPLACE" as const,
       };
       const kept = { ...upload.encryption, StorageClass: upload.headers.StorageClass, ...edited };

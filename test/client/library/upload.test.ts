@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
+import { uploadTo } from "../../../client/browser/index.ts";
 import { BLUE, flatCard, RED } from "../../support/pictures.ts";
 import { clientThrough, failsWith, useDeployment } from "../connected.ts";
 
@@ -160,10 +161,32 @@ describe("keys", () => {
     [{ key: "é".repeat(513) }, /1,024 bytes/],
     [{ ifExists: "skip" }, /ifExists/],
     [{ metadata: { "Renditor-Upload": "x" } }, /reserved/],
-    [{ metadata: { title: "a\r\nb" } }, /printable ASCII/],
+    [{ metadata: { title: "🙂".slice(0, 1) } }, /middle of a character/],
+    [{ metadata: { title: "猫".repeat(520) } }, /over S3's limit of 2048.*base64/],
     [{ metadata: { "a b": "c" } }, /metadata name/],
     [{ metadata: { big: "x".repeat(2040) } }, /over S3's limit of 2048/],
   ])("refuses bad options %#", (options, message) => failsWith(it.renditor.upload(png, options), "badInput", message));
+
+  test.each(["Grüße, 猫 🙂", "a\r\nx-amz-acl: public-read", "Ã©"])(
+    "keeps the metadata %j through an upload, a form and a move",
+    async (title) => {
+      const { renditor, pipeline } = it;
+      const metadata = { title };
+      const { key } = await renditor.upload(png, { metadata });
+      expect((await pipeline.original(key)).metadata.title).toBe(
+        `=?UTF-8?B?${Buffer.from(title).toString("base64")}?=`,
+      );
+      const form = await renditor.presignUpload({ metadata });
+      await uploadTo(form, new Blob([png]));
+      await pipeline.settle();
+      expect((await renditor.get(form.key)).metadata).toEqual(metadata);
+      await Promise.all([
+        renditor.move(key, `moved/${key}`),
+        expect.poll(() => pipeline.settle().then(() => renditor.get(key)), { timeout: 20_000 }).toBeUndefined(),
+      ]);
+      expect((await renditor.get(`moved/${key}`)).metadata).toEqual(metadata);
+    },
+  );
 
   test("keeps metadata as S3 gives it back", async () => {
     const { key, uploadId } = await it.renditor.upload(png, {
