@@ -10,6 +10,7 @@ import {
   UNKNOWN_ATTRIBUTE,
   unpackJson,
 } from "./hand-typed.ts";
+import { choosesFiles, KEY_FROM_METADATA } from "./metadata-keys.ts";
 import { parameterFor, processorFor } from "./pointers.ts";
 import { describeIssues, describePath, type Reading, read } from "./reading.ts";
 import { fold, quote, suggest } from "./spelling.ts";
@@ -26,8 +27,14 @@ export interface ProcessorSignature<Parameters = unknown> {
   assets?(parameters: Parameters): readonly string[];
   /** Whether it crops around the image's focus, so that its files are rendered again when that moves. Default: false. */
   usesFocus?(parameters: Parameters): boolean;
-  /** Whether its result may be transparent, for `format: auto`. Default: as the picture was before. */
-  hasAlpha?(parameters: Parameters, before: boolean): boolean;
+  /** Those of `assets` that are fonts. The others are pictures. */
+  fonts?(parameters: Parameters): readonly string[];
+  /**
+   * Whether its result may be transparent, for `format: auto`. Default: as the picture was before.
+   *
+   * @param fromMetadata the names of the parameters that are given as their defaults, and that may have any value
+   */
+  hasAlpha?(parameters: Parameters, before: boolean, fromMetadata: readonly string[]): boolean;
 }
 
 /** An object's user metadata, by lower-case name without `x-amz-meta-`. */
@@ -49,7 +56,8 @@ export const metadataReference = z.strictObject({
   max: z.number().optional(),
 });
 
-type Reference = z.output<typeof metadataReference>;
+/** The `min` and `max` of text bound its length. */
+type Reference = z.output<typeof metadataReference> & { isText?: true };
 
 export interface ProcessorCall {
   readonly processor: ProcessorSignature;
@@ -60,36 +68,69 @@ export interface ProcessorCall {
   readonly typed: Record<string, unknown>;
 }
 
-const mayComeFromMetadata = (schema: z.core.$ZodType): boolean =>
+/** A number, a colour or an anchor. */
+const takesValue = (schema: z.core.$ZodType): boolean =>
   schema._zod.def.type === "number" ||
   hints.get(schema)?.fromMetadata === true ||
-  innerSchemas(schema).some(mayComeFromMetadata);
+  innerSchemas(schema).some(takesValue);
 
-export const inRange = (value: unknown, { min, max }: Reference) =>
-  (min === undefined || Number(value) >= min) && (max === undefined || Number(value) <= max);
+const takesText = (schema: z.core.$ZodType): boolean =>
+  schema._zod.def.type === "string" || innerSchemas(schema).some(takesText);
+
+export function inRange(value: unknown, { min, max, isText }: Reference): boolean {
+  const amount = isText ? [...String(value)].length : Number(value);
+  return (min === undefined || amount >= min) && (max === undefined || amount <= max);
+}
+
+/** Only text may be more than ASCII. If a wide space after a number were trimmed, stored fingerprints would change. */
+export const whyNotAscii = (value: string): string | undefined =>
+  /[^\t -~]/.test(value) ? "must be ASCII." : undefined;
 
 function readParameters(processor: ProcessorSignature, typed: unknown, supplied: ReadonlyMap<string, string>) {
   const references = new Map<string, Reference>();
+  const paths = new Map<string, Path>();
   const issues: Issue[] = [];
   const reading = read(processor.parameters, typed, {
     substitute(schema, map, path) {
-      if (attribute(map, "metadata") === undefined || !mayComeFromMetadata(schema)) return undefined;
+      if (attribute(map, "metadata") === undefined || !(takesValue(schema) || takesText(schema))) return undefined;
       const reference = read(metadataReference, map, { path });
       if (!reference.ok) {
         issues.push(...reference.issues);
         return { value: attribute(map, "default") };
       }
       const fallback = reference.value.default ?? undefined;
-      if (fallback !== undefined && !inRange(fallback, reference.value)) {
-        issues.push({ path: [...path, "default"], message: "must be a number within min and max" });
+      const bounded: Reference = { ...reference.value, ...(!takesValue(schema) && { isText: true }) };
+      if (fallback !== undefined && !inRange(fallback, bounded)) {
+        const message = `must ${bounded.isText ? "have a length" : "be a number"} within min and max`;
+        issues.push({ path: [...path, "default"], message });
       }
       const clean = read(schema, fallback);
-      references.set(describePath(path), { ...reference.value, default: clean.ok ? clean.value : fallback });
+      references.set(describePath(path), { ...bounded, default: clean.ok ? clean.value : fallback });
+      paths.set(describePath(path), path);
       return { value: supplied.get(describePath(path)) ?? fallback };
     },
   });
   if (!reading.ok) issues.push(...reading.issues.map((issue) => pointToDefault(issue, references)));
-  return { parameters: reading.ok ? reading.value : undefined, references, issues };
+  return { parameters: reading.ok ? reading.value : undefined, references, paths, issues };
+}
+
+/** The parameters from metadata that would choose a file. */
+function keysFromMetadata(processor: ProcessorSignature, typed: unknown): Issue[] {
+  if (!processor.assets) return [];
+  const { references, paths } = readParameters(processor, typed, new Map());
+  return [...paths].flatMap(([name, path]) => {
+    const keysWith = (value?: string) => {
+      const { parameters } = readParameters(processor, typed, new Map(value === undefined ? [] : [[name, value]]));
+      return parameters === undefined ? undefined : processor.assets?.(parameters);
+    };
+    return choosesFiles(references.get(name)?.default, keysWith) ? [{ path, message: KEY_FROM_METADATA }] : [];
+  });
+}
+
+/** For a value that `keysFromMetadata` didn't think of. */
+function whyOtherFile({ processor, parameters }: ProcessorCall, tried: unknown): string | undefined {
+  const usual = processor.assets?.(parameters) ?? [];
+  return processor.assets?.(tried).some((key) => !usual.includes(key)) ? `${KEY_FROM_METADATA}.` : undefined;
 }
 
 const pointToDefault = (issue: Issue, references: ReadonlyMap<string, Reference>): Issue =>
@@ -122,10 +163,12 @@ function readCall(entry: unknown, processors: readonly ProcessorSignature[]): Re
   }
 
   const typed = Object.fromEntries(Object.entries(map).filter(([name]) => fold(name) !== "type"));
-  const { issues: faults, ...call } = readParameters(processor, typed, new Map());
+  const keys = keysFromMetadata(processor, typed);
+  if (keys.length > 0) return { ok: false, issues: keys };
+  const { issues: faults, parameters, references } = readParameters(processor, typed, new Map());
   return faults.length > 0
     ? { ok: false, issues: faults.map(pointToSpec) }
-    : { ok: true, value: { processor, typed, ...call } };
+    : { ok: true, value: { processor, typed, parameters, references } };
 }
 
 /** The schema of one entry in `processors`. */
@@ -152,12 +195,16 @@ export function resolveCall(call: ProcessorCall, metadata: Metadata): { paramete
     const value = Object.hasOwn(metadata, reference.metadata) ? metadata[reference.metadata] : undefined;
     if (value === undefined) continue;
     const trial = readParameters(call.processor, call.typed, new Map([...supplied, [path, value]]));
-    if (trial.issues.length === 0 && inRange(value, reference)) {
+    const range = [reference.min ?? "", reference.max ?? ""].join("..");
+    const why =
+      describeIssues(trial.issues.map(({ message }) => ({ path: [], message }))) ||
+      (!inRange(value, reference) && `${reference.isText ? "its length is " : ""}outside ${range}.`) ||
+      (!reference.isText && whyNotAscii(value)) ||
+      whyOtherFile(call, trial.parameters);
+    if (!why) {
       supplied.set(path, value);
       parameters = trial.parameters;
     } else {
-      const range = [reference.min ?? "", reference.max ?? ""].join("..");
-      const why = describeIssues(trial.issues.map(({ message }) => ({ path: [], message }))) || `outside ${range}.`;
       const subject = `Metadata ${quote(reference.metadata)} is ${quote(value)}`;
       warnings.push(`${subject}, so ${call.processor.name} uses its default ${path}: ${why}`);
     }
