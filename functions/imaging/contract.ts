@@ -21,6 +21,8 @@ export interface RenderedFile extends FileChoice {
   width: number;
   height: number;
   body: Uint8Array;
+  /** What its processors could not draw as they were asked to, such as a letter that no font has. */
+  warnings?: readonly string[];
 }
 
 export interface OversizeFile extends FileChoice {
@@ -79,4 +81,6 @@ export interface Picture {
 export interface Engine {
   /** Tells a file's type by its content and reads its header. Throws a `Refusal` (`content` or `limit`). */
   open(bytes: Uint8Array): Promise<Picture>;
+  /** Throws a `Refusal` if text can't be drawn with this file. */
+  checkFont(bytes: Uint8Array): Promise<void>;
 }

@@ -43,6 +43,7 @@ export function createEngine(options: EngineOptions & { processors: readonly Pro
   }
 
   return {
+    checkFont: async (bytes) => void (await (await import("./text/font.ts")).openFont(bytes)),
     async open(bytes) {
       const source = await open(bytes);
       const memory = memoryFor(bytes.length, memoryBytes);

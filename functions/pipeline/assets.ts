@@ -14,15 +14,19 @@ import { isUnreadable } from "./source.ts";
 /** By key: the files that the specs and the rule's `process` read, or else why one can't be read. */
 export type Assets = ReadonlyMap<string, Upload | string>;
 
+/** An upload as one drawing reads it. */
+type Asset = Upload & { readonly isFont?: boolean };
+
 const MISSING = "is not in the uploads bucket.";
 
 /** A drawing's assets, or what is wrong with them. One that can't be read counts as missing. */
 export function assetsFor(
   view: { image: ImageState; assets: Assets; limits: Limits },
   drawing: Drawing,
-): { uploads: Upload[]; problem?: undefined } | { problem: string } {
+): { uploads: Asset[]; problem?: undefined } | { problem: string } {
   const { imageBytes } = view.limits;
-  const uploads: Upload[] = [];
+  const fonts = drawing.processors.flatMap(({ processor, parameters }) => processor.fonts?.(parameters) ?? []);
+  const uploads: Asset[] = [];
   for (const key of assetsOf(drawing)) {
     const asset = view.assets.get(key) ?? MISSING;
     const needs = (which: string) => ({ problem: `It needs ${quote(key)}, which ${which}` });
@@ -30,7 +34,7 @@ export function assetsFor(
     if (asset.bytes > imageBytes) return needs(`is over the limit of ${describeBytes(imageBytes)}.`);
     const reason = whyUnreadable(view.image, asset);
     if (reason !== undefined) return needs(`can't be used. ${reason}`);
-    uploads.push(asset);
+    uploads.push({ ...asset, isFont: fonts.includes(key) });
   }
   return { uploads };
 }
@@ -39,21 +43,26 @@ export function assetsFor(
 const sound = new WeakMap<Engine, Set<string>>();
 const MAX_REMEMBERED = 1000;
 
-async function check(engine: Engine, { etag }: Upload, bytes: Uint8Array): Promise<void> {
+async function checkPicture(engine: Engine, { etag }: Upload, bytes: Uint8Array): Promise<void> {
   const known = sound.get(engine) ?? new Set();
   if (known.has(etag)) return;
   await (await engine.open(bytes)).render([]);
   sound.set(engine, known.size < MAX_REMEMBERED ? known.add(etag) : new Set());
 }
 
-/** The bytes of each asset by key, and those that turn out not to be pictures. */
-export async function readAssets({ uploads, engine }: Pipeline, assets: readonly Upload[]) {
+/** A picture that is named as a font may be another spec's watermark, so it is left to fail only where it is used as one. */
+const checkFont = (engine: Engine, asset: Upload, bytes: Uint8Array) =>
+  engine.checkFont(bytes).catch((fault) => checkPicture(engine, asset, bytes).catch(() => Promise.reject(fault)));
+
+/** The bytes of each asset by key, and those that turn out not to be pictures or fonts. */
+export async function readAssets({ uploads, engine }: Pipeline, assets: readonly Asset[]) {
   const files = new Map<string, Uint8Array>();
   const unreadable: { asset: Upload; reason: string }[] = [];
-  await inParallel([...new Set(assets)], async (asset) => {
+  await inParallel([...new Map(assets.map((asset) => [asset.key, asset])).values()], async (asset) => {
     try {
       const bytes = await uploads.read(asset);
-      await check(engine, asset, bytes);
+      const isFont = assets.some((one) => one.key === asset.key && one.isFont);
+      await (isFont ? checkFont : checkPicture)(engine, asset, bytes);
       files.set(asset.key, bytes);
     } catch (error) {
       if (!isUnreadable(error)) throw error;

@@ -7,6 +7,7 @@ import { FUNCTIONS, type FunctionName, type FunctionWiring } from "../wiring.ts"
 import { findProcessorsModule, PROCESSORS_PACKAGE } from "./custom-processors.ts";
 import { installedPackage, ownModule, SOURCE_ROOT } from "./locations.ts";
 import { type ArchitectureName, sharpBinaries } from "./sharp-binaries.ts";
+import { addTextFiles } from "./text-files.ts";
 
 export interface BundleOptions {
   readonly architecture: ArchitectureName;
@@ -83,6 +84,8 @@ export function makeReadable(folder: string): void {
 /** Opens the entry of whatever renders. */
 export const ROOMY_HEAP = `import ${JSON.stringify(ownModule("infra/bundling/roomy-heap"))};\n`;
 
+const BUNDLED_FONT = `import ${JSON.stringify(ownModule("infra/bundling/bundled-font"))};\n`;
+
 /** The text of an entry that exports the `handler` made by one of our modules. */
 export const entryOf = (handlerModule: string, processorsFile?: string): string =>
   [
@@ -97,7 +100,7 @@ export const entryOf = (handlerModule: string, processorsFile?: string): string 
 export function bundleFunction(name: FunctionName, folder: string, options: BundleOptions): string[] {
   const { renders, readsSpecs }: FunctionWiring = FUNCTIONS[name];
   const processors = readsSpecs && options.processors ? findProcessorsModule(options.processors) : undefined;
-  const entry = (renders ? ROOMY_HEAP : "") + entryOf(`functions/handlers/${name}`, processors);
+  const entry = (renders ? ROOMY_HEAP + BUNDLED_FONT : "") + entryOf(`functions/handlers/${name}`, processors);
   const inputs = bundleModule(entry, folder, {
     [PROCESSORS_PACKAGE]: ownModule("functions/imaging/processors/public"),
     // A user's own sharp may be another version than the binaries.
@@ -107,5 +110,6 @@ export function bundleFunction(name: FunctionName, folder: string, options: Bund
   if (renders && options.heic) addFiles(folder, HEIC_DECODER, HEIC_DECODER_FILES);
   // Any spec may come to ask for faces, with no new deployment.
   if (renders) addFiles(folder, DETECTOR_PACKAGE, ["package.json", ...Object.values(DETECTOR_FILES)]);
+  if (renders) addTextFiles(folder);
   return inputs;
 }

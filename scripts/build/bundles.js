@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { build } from "esbuild";
-import { CONSOLE_PAGE, DIST, EMULATORS, EXTENSIONS, ROOT, writeOutput } from "./project.js";
+import { CONSOLE_PAGE, DIST, EMULATORS, EXTENSIONS, PROVIDE_URL, ROOT, writeOutput } from "./project.js";
 
 const FOR_NODE = { platform: "node", target: "node20.19" };
 
@@ -22,6 +22,25 @@ const replacing = (filter, contents) => ({
   },
 });
 
+/** HarfBuzz awaits its WebAssembly as it loads, which CommonJS can't. Here it exports that wait as `ready`. */
+const withoutTopLevelAwait = {
+  name: "harfbuzz-ready",
+  setup({ onLoad }) {
+    onLoad({ filter: /harfbuzzjs.dist.index\.mjs$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(
+        "init(await createHarfBuzz());",
+        "export const ready = createHarfBuzz().then(init);",
+      ),
+    }));
+  },
+};
+
+const FOR_REQUIRE = {
+  supported: { "dynamic-import": false },
+  banner: { js: PROVIDE_URL },
+  define: { "import.meta.url": "importMetaUrl" },
+};
+
 /** For packages that exist only as ES modules, which Jest can't `require`. */
 export const bundlePackages = (names, format) =>
   bundle({
@@ -29,8 +48,9 @@ export const bundlePackages = (names, format) =>
     entryPoints: names.map((name) => ({ in: name, out: `vendor/${name}` })),
     outExtension: { ".js": EXTENSIONS[format] },
     format,
+    ...(format === "cjs" && FOR_REQUIRE),
     // file-type's logger calls `require`, which an ES module lacks.
-    plugins: [replacing(/^debug$/, "export default () => () => {};")],
+    plugins: [replacing(/^debug$/, "export default () => () => {};"), withoutTopLevelAwait],
   });
 
 // Each emulator imports a disk store that isn't used here. Node 20 lacks the first, and the second is native code.

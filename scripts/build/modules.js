@@ -5,13 +5,22 @@ import { isBuiltin } from "node:module";
 import { join, posix } from "node:path";
 import { build } from "esbuild";
 import { bundlePathOf } from "./bundles.js";
-import { DIST, EMULATORS, ENTRIES, EXTENSIONS, manifest, ROOT, SOURCES, specifierOf, writeOutput } from "./project.js";
+import {
+  DIST,
+  EMULATORS,
+  ENTRIES,
+  EXTENSIONS,
+  manifest,
+  PROVIDE_URL,
+  ROOT,
+  SOURCES,
+  specifierOf,
+  writeOutput,
+} from "./project.js";
 
 const INSTALLED = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 const isInstalled = (specifier) =>
   isBuiltin(specifier) || INSTALLED.some((name) => `${specifier}/`.startsWith(`${name}/`));
-
-const PROVIDE_URL = '"use strict";\nconst importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
 
 /** Compiles one file, and tells `found` of the files and packages to bundle that it imports. */
 async function compile(source, format, found) {

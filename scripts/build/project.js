@@ -9,6 +9,9 @@ export const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf
 
 export const EXTENSIONS = { esm: ".js", cjs: ".cjs" };
 
+/** Stands in for `import.meta.url` in CommonJS. */
+export const PROVIDE_URL = '"use strict";\nconst importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
+
 /** The package holds these bundled, with all that they import. */
 export const CONSOLE_PAGE = "client/console/page";
 export const EMULATORS = "infra/local/emulator-packages.ts";
