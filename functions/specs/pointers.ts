@@ -30,8 +30,13 @@ export const processorFor = lookUp({
   "sharpen sharpness unsharpMask": 'use {"type": "Adjust", "sharpness": 2}',
   "brightness brighten darken": 'use {"type": "Adjust", "brightness": 1.2}',
   contrast: 'use {"type": "Adjust", "contrast": 1.2}',
-  "rotate rotation rotate90 rotate180 rotate270":
+  "rotate rotation turn angle": 'use {"type": "Rotate", "degrees": 90}, which turns clockwise',
+  "rotate90 rotate180 rotate270":
     'use {"type": "Transpose", "methods": ["rotate90"]}, which turns anticlockwise; rotate180 and rotate270 work too',
+  "text caption label annotate drawText textOverlay": 'use {"type": "Text", "text": "Hello"}',
+  "round rounded roundCorners roundedCorners radius borderRadius cornerRadius":
+    'use {"type": "RoundCorners", "radius": 16}',
+  "circle circleCrop": 'use {"type": "RoundCorners", "radius": "max"}, after a crop to a square',
   "flip flipVertical":
     'use {"type": "Transpose", "methods": ["flipVertical"]}, or flipHorizontal to swap left and right',
   "flop mirror flipHorizontal": 'use {"type": "Transpose", "methods": ["flipHorizontal"]}',
@@ -90,4 +95,7 @@ export const operatorFor = lookUp({
 export const parameterFor = lookUp({
   "quality format": 'set it beside processors, as in "format": "webp", "options": {"quality": 80}',
   fit: "the processor's type says that: ResizeToFill covers the box and crops, and ResizeToFit stays inside it",
+  angle: 'Rotate takes "degrees", clockwise',
+  "fontSize pointSize": 'Text takes "size", in pixels',
+  "fontFamily fontFile fontWeight bold italic": 'Text takes "font", the key of a TTF or OTF file of that face',
 });

@@ -45,6 +45,9 @@ const PARAMETERS = {
   ColorOverlay: [{ color, overlayOpacity: share }],
   GaussianBlur: [{ radius: fc.nat(20) }],
   Watermark: [{ image: fc.constant("mark.png"), anchor, margin: fc.nat(30), opacity: share }],
+  Text: [{ text: fc.constantFrom("", "Hi", "Two words"), anchor, margin: fc.nat(30), background: color }],
+  RoundCorners: [{ radius: fc.oneof(fc.nat(90), fc.constant("max")) }],
+  Rotate: [{ degrees: fc.integer({ min: -24, max: 24 }).map((step) => 15 * step), backgroundColor: color }],
 };
 
 const processorOf = (types) =>

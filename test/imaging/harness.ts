@@ -105,6 +105,17 @@ export function difference(a, b, [dx, dy] = [0, 0]) {
   return sum / count;
 }
 
+/** The box around the pixels that are more than half opaque. */
+export function inkOf({ data, width }) {
+  let [left, top, right, bottom] = [Infinity, Infinity, -1, -1];
+  for (let at = 0; at < data.length / 4; at++) {
+    if (data[4 * at + 3] < 128) continue;
+    const [x, y] = [at % width, Math.floor(at / width)];
+    [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), y];
+  }
+  return right < 0 ? undefined : { left, top, width: right - left + 1, height: bottom - top + 1 };
+}
+
 /** Matches a colour, or a list of them, within a tolerance on each channel. */
 export const near = (expected, tolerance = 6) => ({
   asymmetricMatch: (actual) =>

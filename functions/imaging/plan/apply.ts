@@ -1,5 +1,7 @@
 /** Makes one move. */
 import sharp, { type Sharp } from "sharp";
+import type { Color } from "../../specs/parameters.ts";
+import { rotatedSize } from "../processors/rotation.ts";
 import type { Inspection, Step } from "../processors/steps.ts";
 import {
   bytesOf,
@@ -12,6 +14,7 @@ import {
   rasterOf,
   resized,
   resizingMemory,
+  through,
   toSharp,
   transposed,
   withChannels,
@@ -19,7 +22,8 @@ import {
 import { type Move, movesOf, sizeAfter } from "./route.ts";
 
 const addsAlpha = (step: Step) =>
-  (step.kind === "pad" && step.color[3] < 255) || (step.kind === "pixels" && step.alpha === true);
+  ((step.kind === "pad" || step.kind === "rotate") && step.color[3] < 255) ||
+  (step.kind === "pixels" && step.alpha === true);
 
 /** The memory that a move takes, beyond its input. */
 export function movingMemory({ step, window }: Move, from: Raster): number {
@@ -27,7 +31,7 @@ export function movingMemory({ step, window }: Move, from: Raster): number {
   if (step.kind === "inspect") return frameBytes;
   const { width, height } = window ?? sizeAfter(step, from) ?? from;
   const channels = addsAlpha(step) ? 4 : from.channels;
-  const widened = step.kind === "pad" && channels > from.channels ? bytesOf({ ...from, channels }) : 0;
+  const widened = step.kind !== "pixels" && channels > from.channels ? bytesOf({ ...from, channels }) : 0;
   const working = (step.kind === "resize" ? resizingMemory(from) : widened) + (from.frames > 1 ? frameBytes : 0);
   return bytesOf({ width, height, channels, frames: from.frames }) + working;
 }
@@ -40,11 +44,17 @@ async function drawWithSharp(frame: Raster, image: Sharp): Promise<Raster> {
   return fromSharp(sharp(await image.png({ compressionLevel: 0 }).toBuffer(), { limitInputPixels: false }));
 }
 
+async function rotated(frame: Raster, degrees: number, [r, g, b, alpha]: Color): Promise<Raster> {
+  const turned = await fromSharp(toSharp(frame).rotate(degrees, { background: { r, g, b, alpha: alpha / 255 } }));
+  // Later steps were planned for this size, and libvips could round a side of exactly half a pixel the other way.
+  return through(turned, (raster) => resized(raster, rotatedSize(frame, degrees)));
+}
+
 /** @returns the picture after the move, and the moves that it decided on */
 export async function apply(
   { step, window, by, key, holds = [] }: Move,
   from: Raster,
-  aids: Pick<Inspection, "asset" | "faces" | "focus">,
+  aids: Pick<Inspection, "asset" | "text" | "faces" | "focus">,
 ): Promise<{ raster: Raster; next?: Move[] }> {
   const size = { width: from.width, height: from.height };
   switch (step.kind) {
@@ -56,6 +66,8 @@ export async function apply(
       return { raster: padded(from, step, step.color) };
     case "transpose":
       return { raster: await transposed(from, step.method) };
+    case "rotate":
+      return { raster: await mapFrames(from, (frame) => rotated(frame, step.degrees, step.color)) };
     case "sharp":
       return {
         raster: await mapFrames(from, async (frame) => drawWithSharp(frame, await step.edit(toSharp(frame), size))),

@@ -7,7 +7,10 @@ import { ColorOverlay, GaussianBlur } from "./filters.ts";
 import { MakeOpaque, SetOpacity } from "./opacity.ts";
 import { Reflection } from "./reflection.ts";
 import { Resize, ResizeToCover, ResizeToFill, ResizeToFit } from "./resize.ts";
+import { Rotate } from "./rotate.ts";
+import { RoundCorners } from "./round-corners.ts";
 import { SmartCrop, SmartResize, Thumbnail } from "./smart.ts";
+import { Text } from "./text.ts";
 import { Transpose } from "./transpose.ts";
 import { TrimBorderColor } from "./trim.ts";
 import { Watermark } from "./watermark.ts";
@@ -34,9 +37,17 @@ const BUILT_INS = [
   ColorOverlay,
   GaussianBlur,
   Watermark,
+  Text,
+  RoundCorners,
+  Rotate,
 ] as const;
 
 export const BUILT_IN_PROCESSORS: readonly Processor[] = BUILT_INS;
+
+/** The first release left these names free, so a user's processor that has one keeps it. */
+const REPLACEABLE: readonly Processor[] = [Text, RoundCorners, Rotate];
+
+const namesOf = ({ name, aliases = [] }: Processor) => [name, ...aliases];
 
 type InputOf<One> = One extends { name: infer Name; parameters: infer Schema extends z.ZodType }
   ? { type: Name } & z.input<Schema>
@@ -63,10 +74,12 @@ export function withCustomProcessors(moduleExports: Record<string, unknown>): Pr
   if (custom.size === 0) {
     throw new Error("The processors module exports no processor. Export what defineProcessor returns.");
   }
-  const processors = [...BUILT_IN_PROCESSORS, ...custom];
+  const customNames = new Set([...custom].flatMap(namesOf).map(fold));
+  const builtIns = BUILT_IN_PROCESSORS.filter((one) => !(REPLACEABLE.includes(one) && customNames.has(fold(one.name))));
+  const processors = [...builtIns, ...custom];
   const owners = new Map<string, Processor>();
   for (const processor of processors) {
-    for (const name of [processor.name, ...(processor.aliases ?? [])]) {
+    for (const name of namesOf(processor)) {
       const owner = owners.get(fold(name));
       if (owner && owner !== processor) {
         const whose = custom.has(owner) ? "your processor" : "the built-in processor";

@@ -20,6 +20,7 @@ test("an application can be tested against the pipeline", async () => {
     const bytes = readFileSync(process.env.PICTURE as string);
     expect(await client.validate(bytes)).toMatchObject({ ok: true });
     expect(await render(bytes, SPEC, { processors })).toMatchObject([{ format: "webp" }]);
+    expect(await render(bytes, { processors: [{ type: "Text", text: "Grüße" }] })).toHaveLength(1);
     await uploadTo(await client.presignUpload({ key: "picture" }), new Blob([new Uint8Array(bytes)]));
     await settle();
     expect(await client.get("picture")).toMatchObject({ status: "ready", errors: [] });
