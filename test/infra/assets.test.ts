@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { bundleFunction } from "../../infra/bundling/bundle.ts";
 import { HEAD } from "../../infra/local/lambda.ts";
+import { svg } from "../imaging/builders.ts";
 import { difference, pixelsOf, workshop } from "../imaging/harness.ts";
 import { BLUE, flatCard, GREEN, lookAt, RED, sameColors } from "../support/pictures.ts";
 import { startPipeline } from "../support/pipeline.ts";
@@ -98,6 +99,19 @@ describe.skipIf(!likeLambda)("the synthesized functions", () => {
     await p.settle();
     const opposite = GREEN.map((value) => 255 - value);
     expect(await colorOf("negative/custom/a.png.png")).toEqual(opposite);
+  });
+
+  test("draw text, and an SVG's text, with the pixels that this machine gives", async () => {
+    const processors = [{ type: "Text", text: "Grüße", color: "red" }];
+    const drawing = svg('<text y="30" font-family="serif" font-size="30">Harbour</text>');
+    await p.putSpec({ id: "svg", kind: "rule", source: "drawn/", format: ["svg"] });
+    await p.putSpec({ id: "titled", source: "drawn/", processors, format: "png" });
+    expect(await upload("drawn/a.svg", drawing)).toMatchObject({ status: "ready", errors: [], warnings: [] });
+    const there = await pixelsOf((await p.rendition("titled/drawn/a.svg.png")).body);
+    // The thumbnail shares the decode, and so has a say in the size that the SVG is drawn at.
+    const specs = [{ processors, format: "png" }, { processors: [fill(100, 50)] }];
+    const [[here]] = (await workshop().renderAll(drawing, specs)).files;
+    expect(difference(there, await pixelsOf(here.body))).toBe(0);
   });
 
   test("render on demand, and refuse what no spec defines", async () => {

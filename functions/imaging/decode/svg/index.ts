@@ -8,6 +8,8 @@ import { textEncoding } from "../../sniff.ts";
 import { factsOf, load, readHeader } from "../header.ts";
 import { damaged, type Source } from "../source.ts";
 import { type OpenPicture, withPlainPictures } from "./pictures.ts";
+import { layoutOf } from "./size.ts";
+import { prepareText } from "./text.ts";
 import { undrawnIn } from "./undrawn.ts";
 import { withoutVariables } from "./variables.ts";
 
@@ -41,21 +43,23 @@ const asPlainUtf8 = (text: string) => Buffer.from(`<!--<svg>-->${text.replace(/^
 
 export async function openSvg(original: Buffer, memory: Memory, openPicture: OpenPicture): Promise<Source> {
   const { text, warnings } = withoutVariables(textOf(original));
-  const file = asPlainUtf8(text);
-  const tree = treeMemory(file);
+  const tree = treeMemory(asPlainUtf8(text));
   if (!memory.fits(tree)) throw new Refusal("limit", `Reading the SVG's elements ${memory.shortage(tree)}.`);
-  const facts = factsOf("svg", original, await readHeader("svg", file));
+  const ofText = await prepareText(text);
+  const layout = await layoutOf(text, (drawing, density) => readHeader("svg", asPlainUtf8(drawing), { density }));
+  const facts = factsOf("svg", original, await readHeader("svg", asPlainUtf8(layout.measurable)));
   const memoryAt = (size: Size) => tree + area(covering(facts, size)) * WORKING_BYTES_PER_PIXEL + area(size) * 4;
   return {
     facts,
     largest: fitting(facts, LARGEST),
     metadata: {},
-    warnings: [...warnings, ...undrawnIn(text)],
+    warnings: [...warnings, ...undrawnIn(text), ...ofText],
     memory: memoryAt,
     async decode(size, warn) {
       const fits = (bytes: number) => memory.fits(memoryAt(size) + bytes);
-      const drawable = await withPlainPictures(text, { openPicture, fits, warn });
-      const image = load("svg", drawable === text ? file : asPlainUtf8(drawable));
+      const { text: laidOut, ...options } = layout.drawable(facts);
+      const drawable = await withPlainPictures(laidOut, { openPicture, fits, warn });
+      const image = load("svg", asPlainUtf8(drawable), options);
       return fromSharp(image.resize(size.width, size.height, { fit: "fill" })).catch((error) => {
         throw damaged("svg", error);
       });

@@ -5,6 +5,7 @@ import { area } from "../../processors/geometry.ts";
 import { frameOf, toSharp } from "../../raster.ts";
 import { sniff } from "../../sniff.ts";
 import type { Source, Warn } from "../source.ts";
+import { prepareText } from "./text.ts";
 import { undrawnIn } from "./undrawn.ts";
 
 export type OpenPicture = (file: Buffer) => Promise<Source>;
@@ -26,8 +27,8 @@ const MOST_PICTURES = 200;
 const BYTES_PER_PIXEL = 32;
 
 /** An SVG within the SVG goes to librsvg as it is. */
-function inspectDrawing(text: string, warn: Warn): void {
-  for (const warning of undrawnIn(text)) warn(warning);
+async function inspectDrawing(text: string, warn: Warn): Promise<void> {
+  for (const warning of [...undrawnIn(text), ...(await prepareText(text))]) warn(warning);
   const found = /data:image\/(?:webp|gif|avif|bmp)|var\(/.exec(text)?.[0];
   if (found) warn(`An SVG that the SVG embeds uses "${found}", so parts of it may be missing or black.`);
 }
@@ -50,7 +51,7 @@ export async function withPlainPictures(text: string, { openPicture, fits, warn 
   for (const { 0: whole, 1: opening, 2: type = "", 3: encoded = "", index } of text.matchAll(EMBEDDED)) {
     const file = Buffer.from(encoded.replace(/&#\w+;/g, ""), "base64");
     const { format } = await sniff(file);
-    if (format === "svg") inspectDrawing(file.toString(), warn);
+    if (format === "svg") await inspectDrawing(file.toString(), warn);
     if (!format || format === "svg") continue;
     const isPlain = format === "png" || format === "jpeg";
     if (isPlain && type === `image/${format}`) continue;
