@@ -1,6 +1,7 @@
 /** Draws the pictures in docs/processors.md, each from the example beside it: `node scripts/draw-processors.ts`. */
 import { readFileSync, writeFileSync } from "node:fs";
 import sharp from "sharp";
+import { parse } from "yaml";
 import { createEngine } from "../functions/imaging/engine.ts";
 import { BUILT_IN_PROCESSORS } from "../functions/imaging/processors/index.ts";
 import { catalogReader } from "../functions/specs/catalog.ts";
@@ -41,6 +42,13 @@ const SOURCES: Record<string, Buffer> = {
 };
 const MARK = svg(40, 40, '<path d="M20 1l6 12 13 2-9 10 2 13-12-6-12 6 2-13-9-10 13-2z" fill="#fff"/>');
 
+const example = (path: string) => readFileSync(new URL(`../examples/${path}`, import.meta.url));
+const ASSETS = new Map([
+  ["marks/star.svg", MARK],
+  ["brand/logo.svg", example("brand/logo.svg")],
+]);
+const METADATA = { title: "The keepers of Skagen’s lighthouse, and what they saw" };
+
 const vocabulary = { processors: BUILT_IN_PROCESSORS, limits: DEFAULT_LIMITS };
 const engine = createEngine({ ...vocabulary, memoryBytes: 2 * GB });
 
@@ -49,16 +57,20 @@ async function draw(name: string, source: Buffer, processors: unknown[]): Promis
   const { specs, invalid } = catalogReader(vocabulary)([entry]);
   if (!specs[0]) throw new Error(`The example of ${name} is invalid. ${invalid[0]?.problem}`);
   const picture = await engine.open(source);
-  const { recipe } = recipeOf(specs[0], picture.facts, {});
+  const { recipe } = recipeOf(specs[0], picture.facts, METADATA);
   const write = async ({ body }: { body: Uint8Array }) =>
     writeFileSync(new URL(`images/processors/${name}.png`, PAGE), body);
-  const [failure] = (await picture.render([{ recipe, write }], new Map([["marks/star.svg", MARK]]))).failures;
+  const [failure] = (await picture.render([{ recipe, write }], ASSETS)).failures;
   if (failure) throw new Error(`The example of ${name} can't be drawn. ${failure}`);
 }
 
 await draw("source", scene, []);
 for (const [name, source] of Object.entries(SOURCES)) await draw(`${name}-source`, source, []);
-for (const [, example = ""] of readFileSync(PAGE, "utf8").matchAll(/^\| `(\{ "type".*\})` \|/gm)) {
-  const processor: { type: string } = JSON.parse(example);
+for (const [, call = ""] of readFileSync(PAGE, "utf8").matchAll(/^\| `(\{ "type".*\})` \|/gm)) {
+  const processor: { type: string } = JSON.parse(call);
   await draw(processor.type, SOURCES[processor.type] ?? scene, [processor]);
+}
+for (const { id, processors } of parse(example("cards.yaml").toString())) {
+  const fitsPage = { type: "ResizeToFit", width: 400, upscale: false };
+  await draw(id.replace(":", "-"), svg(180, 120, SCENE), [...processors, fitsPage]);
 }
