@@ -4,6 +4,7 @@ import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import * as z from "zod";
 import { BUILT_IN_PROCESSORS, type Processor } from "../functions/imaging/processors/index.ts";
+import { Text } from "../functions/imaging/processors/text.ts";
 import { hints } from "../functions/specs/hand-typed.ts";
 import { DEFAULT_LIMITS } from "../functions/specs/limits.ts";
 import { anchor, color } from "../functions/specs/parameters.ts";
@@ -26,8 +27,11 @@ function addAliases(schema: z.core.$ZodType, json: Json): void {
   }
 }
 
+/** Other strings are keys, or the spellings of a colour or an anchor. */
+const isText = (schema: z.core.$ZodType) => schema === Text.parameters.shape.text;
+
 function allowMetadata(schema: z.core.$ZodType, json: Json): void {
-  if (schema._zod.def.type !== "number" && !hints.get(schema)?.fromMetadata) return;
+  if (schema._zod.def.type !== "number" && !isText(schema) && !hints.get(schema)?.fromMetadata) return;
   // A schema with a description is a copy, and has inherited this from its original.
   if (json.anyOf?.includes(METADATA)) return;
   const { description, anyOf, ...own } = json;

@@ -7,6 +7,7 @@ import { findFaces, sizesForFaces } from "./faces/find.ts";
 import { blame } from "./failures.ts";
 import type { Memory } from "./memory.ts";
 import { type Placeholder, placeholderOf, placeholderSize } from "./placeholder.ts";
+import type { AssetReader } from "./plan/assets.ts";
 import { behindEdits, editedSize, turnOf } from "./plan/edited.ts";
 import { type JobWriter, jobWriterFor, type Writes } from "./plan/job-writer.ts";
 import { decodeSizes } from "./plan/opening.ts";
@@ -15,16 +16,16 @@ import { NEVER_MS } from "./plan/stopwatch.ts";
 import { focusOf } from "./plan/subjects.ts";
 import type { Goal, Start } from "./plan/tasks.ts";
 import { type JobPlan, planJob, type Vocabulary } from "./plan/tracks.ts";
-import { type Claim, walk } from "./plan/walk.ts";
+import { walk } from "./plan/walk.ts";
 import { area, resize } from "./processors/geometry.ts";
-import type { Inspection, Size, Transposition } from "./processors/steps.ts";
+import type { Size, Transposition } from "./processors/steps.ts";
 import type { Raster } from "./raster.ts";
 
 export interface RenderContext extends Vocabulary {
   readonly memory: Memory;
   readonly time?: TimeLimits;
   readonly edits?: Edits;
-  assets(claim: Claim): Inspection["asset"];
+  readonly assets: AssetReader;
   /** Runs work when no other render is using the memory. */
   inTurn(work: () => Promise<void>): Promise<void>;
 }

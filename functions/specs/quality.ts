@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { FORMAT_ALIASES, type OutputFormat } from "./formats.ts";
 import { attribute, hints, isMap, keyword, type Path, unpackJson } from "./hand-typed.ts";
-import { inRange, type Metadata, metadataReference } from "./processor-calls.ts";
+import { inRange, type Metadata, metadataReference, whyNotAscii } from "./processor-calls.ts";
 import { describeIssues, type Reading, read } from "./reading.ts";
 import { quote } from "./spelling.ts";
 
@@ -82,10 +82,12 @@ export const qualityIn = (format: OutputFormat, given: Quality | undefined): Sin
 export function resolveQuality(given: Single | undefined, metadata: Metadata): { value?: Fixed; warning?: string } {
   if (typeof given !== "object") return { value: given };
   if (!Object.hasOwn(metadata, given.metadata)) return { value: given.default };
-  const text = metadata[given.metadata];
+  const text = metadata[given.metadata] ?? "";
   const reading = readFixed(text, []);
-  if (reading.ok && inRange(reading.value, given)) return { value: reading.value };
-  const why = reading.ok ? `outside ${given.min ?? ""}..${given.max ?? ""}.` : describeIssues(reading.issues);
+  if (reading.ok && inRange(reading.value, given) && !whyNotAscii(text)) return { value: reading.value };
+  const why = reading.ok
+    ? (whyNotAscii(text) ?? `outside ${given.min ?? ""}..${given.max ?? ""}.`)
+    : describeIssues(reading.issues);
   const warning = `Metadata ${quote(given.metadata)} is ${quote(text)}, so the default quality is used: ${why}`;
   return { value: given.default, warning };
 }

@@ -69,7 +69,8 @@ export function formatsOf(drawing: Drawing, source: SourceFacts): readonly Outpu
   if (drawing.formats.length > 0) return drawing.formats;
   if (!drawing.autoFormat) return [defaultFormat(source)];
   const hasAlpha = drawing.processors.reduce(
-    (before, { processor, parameters }) => processor.hasAlpha?.(parameters, before) ?? before,
+    (before, { processor, parameters, references }) =>
+      processor.hasAlpha?.(parameters, before, [...references.keys()]) ?? before,
     source.hasAlpha,
   );
   return autoFormats({ hasAlpha, isAnimated: drawing.animated && (source.frames ?? 1) > 1 });

@@ -37,7 +37,7 @@ interface Stored extends Omit<Ledger, "presence" | "verdict" | "master" | "files
     spared?: Verdict["keepReason"];
   };
   /** The fingerprint is empty while any of the spec's files is being written. */
-  made: (WholeSpec & { files?: StoredFile[] })[];
+  made: (WholeSpec & { files?: StoredFile[]; warnings?: readonly string[] })[];
   uploadId?: string;
   produced?: Omit<Master, "state"> & { listed?: true };
   processed?: true;
@@ -56,13 +56,15 @@ function storedFiles(files: readonly FileEntry[]): Stored["made"] {
   return [...new Set(files.map(({ spec }) => spec))].map((spec) => {
     const own = files.filter((file) => file.spec === spec);
     const shared = own.some(isUnfinished) ? "" : (own[0]?.fingerprint ?? "");
+    const warnings = own[0]?.warnings;
     const stored = own.map(({ spec: _, fingerprint, state, formatFingerprint: look, ...file }) => ({
       ...file,
+      warnings: String(file.warnings) === String(warnings) ? undefined : (file.warnings ?? []),
       look,
       fingerprint: fingerprint === shared ? undefined : fingerprint,
       state: state === "written" ? undefined : state,
     }));
-    return { spec, fingerprint: shared, files: stored };
+    return { spec, fingerprint: shared, warnings, files: stored };
   });
 }
 
@@ -132,9 +134,16 @@ export function ledgerFromJson(json: string, record: ImageRecord, expiresAt?: nu
     presence: presenceFrom(stored, record, expiresAt),
     verdict: verdict && verdictFrom(verdict, record),
     master: produced && masterFrom(produced, processed),
-    files: made.flatMap(({ spec, fingerprint, files = [] }) =>
+    files: made.flatMap(({ spec, fingerprint, warnings, files = [] }) =>
       files.map(({ look: formatFingerprint, ...file }): FileEntry => {
-        const entry = { spec, fingerprint, formatFingerprint, state: "written" as const, ...file };
+        const entry = {
+          spec,
+          fingerprint,
+          formatFingerprint,
+          state: "written" as const,
+          ...(warnings && { warnings }),
+          ...file,
+        };
         // An older function was writing the whole spec.
         return entry.fingerprint === ""
           ? { ...entry, state: "writing", replaces: true, formatFingerprint: undefined }

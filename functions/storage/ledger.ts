@@ -83,6 +83,8 @@ export interface FileEntry extends FileRef {
   /** While it is unfinished: the record lists an earlier file of the same upload in its place. */
   readonly replaces?: true;
   readonly failure?: string;
+  /** What its processors could not draw as they were asked to. */
+  readonly warnings?: readonly string[];
   /** The `generate --force` that made it, so that a retry doesn't make it twice. */
   readonly forcedBy?: string;
 }

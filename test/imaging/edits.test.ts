@@ -93,6 +93,14 @@ describe("the focus", () => {
       { ...POINT, crop: [0.1, 0.1, 0.6, 0.8], rotate: 90 },
       [0.5, 0.5, 0.5],
     ],
+    [
+      [
+        { type: "Rotate", degrees: 30, backgroundColor: "gray" },
+        { type: "Crop", width: 100, height: 100 },
+      ],
+      POINT,
+      [0.5, 0.5, 0.67],
+    ],
     [[{ type: "SmartResize", width: 100, height: 100, zoom: 1 }], REGION, [0.5, 0.5, 1]],
     [[{ type: "SmartResize", width: 100, height: 100, zoom: 1 }], POINT, [0.5, 0.4, 0.1]],
     [[{ ...fill, anchor: { metadata: "anchor" }, type: "Thumbnail", by: "faces" }], POINT, [0.5, 0.4, 0.25]],

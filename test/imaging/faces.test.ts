@@ -63,10 +63,10 @@ describe("framing", () => {
 
 describe("a spec", () => {
   test.each([
-    [{ type: "SmartResize", width: 9, height: 9, zoom: 0.5 }, /zoom.*needs by: "faces"/],
+    [{ type: "Thumbnail", width: 9, zoom: 0.5 }, /zoom.*a width and a height/],
     [byFaces("SmartResize", 9, 9, { zoom: 2 }), /zoom/],
     [byFaces("SmartCrop", 9, 9, { zoom: 1 }), /zoom/],
-    [byFaces("Thumbnail", 9, 9, { anchor: "top" }), /by.*anchor/],
+    [byFaces("Thumbnail", 9, 9, { crop: false }), /by.*crop: false/],
     [{ type: "Thumbnail", width: 9, by: "faces" }, /by.*a width and a height/],
   ])("is refused with %j", (processor, message) => {
     expect(problemOf({ processors: [processor] })).toMatch(message);

@@ -16,7 +16,16 @@ const ANY_SIZE: readonly Size[] = [
 ];
 
 /** These work on pixels, so the engine's planner can't see past them, but they leave the size alone. */
-const KEEP_SIZE = ["Adjust", "ColorOverlay", "GaussianBlur", "MakeOpaque", "SetOpacity", "Watermark"];
+const KEEP_SIZE = [
+  "Adjust",
+  "ColorOverlay",
+  "GaussianBlur",
+  "MakeOpaque",
+  "RoundCorners",
+  "SetOpacity",
+  "Text",
+  "Watermark",
+];
 /** A smart crop has the size of a plain one. Only its place depends on the picture. */
 const PLAIN_TWINS: Record<string, string> = { SmartCrop: "Crop", SmartResize: "ResizeToFill", Thumbnail: "Thumbnail" };
 

@@ -4,6 +4,7 @@ import { allowedBytes } from "../../../functions/rules/checks.ts";
 import { inWords } from "../../../functions/rules/messages.ts";
 import { describeBytes, GB, type Limits } from "../../../functions/specs/limits.ts";
 import type { Policy } from "../../../functions/specs/rule.ts";
+import { encodeMetadata } from "../../../functions/storage/ascii-headers.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
 import { checkExpiry } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
@@ -53,7 +54,7 @@ function sizesFor(policy: Policy, { imageBytes, archiveBytes }: Limits) {
 
 export async function presignUpload(connection: Connection, options: PresignOptions = {}): Promise<PresignedUpload> {
   const [key, uploadId, Expires] = [keyFor(options), randomUUID(), checkExpiry(options.expiresIn)];
-  const metadata = Object.entries(metadataOf(options, { [UPLOAD_ID_MARK]: uploadId }));
+  const metadata = Object.entries(encodeMetadata(metadataOf(options, { [UPLOAD_ID_MARK]: uploadId })));
   // With this in a key, the SDK signs only the key's start, and the browser could choose the rest.
   if (/\$\{filename\}/.test(key))
     throw badInput("S3 would put the browser's file name in this key. Use {name} instead.");

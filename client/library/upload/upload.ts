@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Readable } from "node:stream";
 import { KEEPS_TARGET_MARK } from "../../../functions/pipeline/for-clients.ts";
+import { encodeMetadata } from "../../../functions/storage/ascii-headers.ts";
 import { isNamed, statusOf } from "../../../functions/storage/aws.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
 import { unquote } from "../../../functions/storage/s3.ts";
@@ -47,7 +48,7 @@ async function send(connection: Connection, key: string, content: Content, uploa
     Key,
     Body: content.body,
     ContentType: content.contentType,
-    Metadata: metadataOf(options, { [UPLOAD_ID_MARK]: uploadId, ...keepsTarget }),
+    Metadata: encodeMetadata(metadataOf(options, { [UPLOAD_ID_MARK]: uploadId, ...keepsTarget })),
     IfNoneMatch: ifExists === "overwrite" ? undefined : "*",
     // Object Lock refuses a write that has no checksum.
     ChecksumAlgorithm: "CRC32" as const,

@@ -1,6 +1,7 @@
 /** A route is what is left to do to a picture: steps that are known, and then processors that have yet to give theirs. */
 import { blame } from "../failures.ts";
 import { area, sameSize, turned } from "../processors/geometry.ts";
+import { rotatedSize } from "../processors/rotation.ts";
 import { type Region, type Size, type Step, TRANSPOSITIONS } from "../processors/steps.ts";
 
 /** A processor with its parameters. */
@@ -62,6 +63,9 @@ export function sizeAfter(step: Step, { width, height }: Size): Size | undefined
     case "transpose":
       insist(TRANSPOSITIONS.includes(step.method), `needs one of the methods ${TRANSPOSITIONS.join(", ")}`);
       return turned({ width, height }, step.method);
+    case "rotate":
+      insist(Number.isFinite(step.degrees) && step.color?.length === 4, "needs degrees and a color");
+      return rotatedSize({ width, height }, step.degrees);
     case "pixels":
       return { width, height };
     default:

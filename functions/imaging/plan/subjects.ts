@@ -1,6 +1,8 @@
 /** Keeps track of where a picture's faces and focus are while steps move its pixels about. */
+
 import type { Edits } from "../../specs/edits.ts";
 import { area, clamp, sameSize, shared, stretched } from "../processors/geometry.ts";
+import { rotatedRegion } from "../processors/rotation.ts";
 import type { Inspection, Region, Size, Step, Transposition } from "../processors/steps.ts";
 
 /** In shares of the picture's width and height, so that they hold for it at any size. */
@@ -14,10 +16,13 @@ export const asShares = (face: Region, picture: Size): Region => stretched(face,
 export const focusOf = ({ focus }: Edits = {}): Region | undefined =>
   focus && { left: focus[0], top: focus[1], width: focus[2] ?? 0, height: focus[3] ?? 0 };
 
-export const inPixels = ({ faces, focus }: Subjects, picture: Size): Subjects => ({
-  faces: faces.map((face) => stretched(face, WHOLE, picture)),
-  focus: focus && stretched(focus, WHOLE, picture),
+const mapped = ({ faces, focus }: Subjects, move: (region: Region) => Region): Subjects => ({
+  faces: faces.map(move),
+  focus: focus && move(focus),
 });
+
+export const inPixels = (subjects: Subjects, picture: Size): Subjects =>
+  mapped(subjects, (region) => stretched(region, WHOLE, picture));
 
 export function transposed({ left, top, width, height }: Region, method: Transposition): Region {
   const [right, bottom] = [1 - left - width, 1 - top - height];
@@ -58,7 +63,6 @@ export function subjectsAfter(
   from: Size,
   to: Size,
 ): Subjects {
-  const { faces, focus } = subjects;
   switch (step.kind) {
     case "resize":
       return window ? seenThrough(subjects, step, window) : subjects;
@@ -67,10 +71,9 @@ export function subjectsAfter(
     case "pad":
       return seenThrough(subjects, from, { left: -step.left, top: -step.top, width: to.width, height: to.height });
     case "transpose":
-      return {
-        faces: faces.map((face) => transposed(face, step.method)),
-        focus: focus && transposed(focus, step.method),
-      };
+      return mapped(subjects, (region) => transposed(region, step.method));
+    case "rotate":
+      return mapped(inPixels(subjects, from), (region) => asShares(rotatedRegion(region, from, step.degrees), to));
     default:
       // There is no telling where a custom step that changed the size has put them.
       return sameSize(from, to) ? subjects : { faces: [] };

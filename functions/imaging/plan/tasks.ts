@@ -16,6 +16,8 @@ export interface Goal {
   memory(raster: Raster): number;
   reach(raster: Raster): Promise<void>;
   fail(error: unknown): void;
+  /** Hears what a step on its route could not draw as it was asked to. */
+  warn?(message: string): void;
   /** Times the steps that lead to it. */
   readonly stopwatch?: Stopwatch;
   /** Resolves when those steps are no longer worth waiting for. */

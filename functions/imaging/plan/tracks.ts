@@ -102,10 +102,11 @@ export function planJob(
     return { timing, metadata, budget: mustNotGrow ? { bytes: facts.bytes, addsColors } : undefined };
   };
 
-  const goalFor = (file: FileChoice, output: Output): Goal => ({
+  const goalFor = (file: FileChoice, output: Output, warnings: string[] = []): Goal => ({
     animated,
     isWanted: writer.isWanted,
     fail: writer.fail,
+    warn: (message) => void warnings.push(message),
     stopwatch: writer.stopwatch,
     abandoned: writer.abandoned,
     memory(raster) {
@@ -117,7 +118,13 @@ export function planJob(
     async reach(raster) {
       if (skips(file, raster)) return;
       const body = await encode(raster, output, extrasFor(raster));
-      writer.deliver({ ...file, width: raster.width, height: raster.height, body });
+      writer.deliver({
+        ...file,
+        width: raster.width,
+        height: raster.height,
+        body,
+        ...(warnings.length > 0 && { warnings }),
+      });
     },
   });
 

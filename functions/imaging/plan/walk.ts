@@ -5,15 +5,12 @@
 
 import { blame } from "../failures.ts";
 import { type Memory, release, released } from "../memory.ts";
-import type { Inspection } from "../processors/steps.ts";
 import type { Raster } from "../raster.ts";
 import { apply, movingMemory } from "./apply.ts";
+import type { AssetReader } from "./assets.ts";
 import type { Move } from "./route.ts";
 import { inPixels, subjectsAfter } from "./subjects.ts";
 import { buffersOf, firstTasks, fork, type Goal, offerStandIn, type Start, type Task, type Track } from "./tasks.ts";
-
-/** Waits until there is room for so many bytes more, or throws if there never will be. */
-export type Claim = (bytes: number) => Promise<void>;
 
 /** One of libuv's four threads stays free, for the next move and for DNS. */
 const PARALLEL_GOALS = 3;
@@ -35,7 +32,7 @@ export async function walk(
   picture: Raster,
   starts: readonly Start[],
   memory: Memory,
-  assets: (claim: Claim) => Inspection["asset"],
+  assets: AssetReader,
 ): Promise<void> {
   const waiting = starts.flatMap((start) => firstTasks(picture, start));
   const reaching = new Map<Promise<void>, { task: Task; bytes: number }>();
@@ -81,7 +78,10 @@ export async function walk(
 
   async function makeMove(task: Task, move: Move): Promise<void> {
     await claim(movingMemory(move, task.from));
-    const aids = { asset: assets(claim), ...inPixels(task.subjects, task.from) };
+    const warn = (message: string) => {
+      for (const { goal } of task.tracks) goal.warn?.(message);
+    };
+    const aids = { ...assets(claim, warn), ...inPixels(task.subjects, task.from) };
     const { raster, next = [] } = await run(task, () => apply(move, task.from, aids));
     if (raster !== task.from) alive.add(raster.data.buffer);
     offerStandIn(raster, task, waiting);

@@ -1,4 +1,4 @@
-/** What a processor asks the engine to do. The first four kinds are plain data, which the engine can plan around. */
+/** What a processor asks the engine to do. The first five kinds are plain data, which the engine can plan around. */
 import type { Sharp } from "sharp";
 import type { Color } from "../../specs/parameters.ts";
 
@@ -18,6 +18,26 @@ export interface Pixels extends Size {
   readonly channels: 3 | 4;
 }
 
+export interface TextStyle {
+  /** Keys that the processor's `fonts` names, in the order in which they are tried. The bundled font comes last. */
+  readonly fonts: readonly string[];
+  /** The font size in pixels. */
+  readonly size: number;
+  readonly color: Color;
+  readonly background?: Color;
+  readonly align: "left" | "center" | "right";
+  /** The text wraps in this width, and ends in an ellipsis where it would pass this height or `maxLines`. */
+  readonly room: Size;
+  readonly maxLines?: number;
+}
+
+export interface DrawnText {
+  /** RGBA, with room around the box for letters that reach out of it. */
+  readonly pixels: Pixels;
+  /** Where the lines and their background lie in the pixels. */
+  readonly box: Region;
+}
+
 /** The picture as it stands, for a step that has to look before it acts. */
 export interface Inspection extends Size {
   /** Shared with other renditions: change nothing. They are freed once the steps that `decide` gives have run. */
@@ -29,6 +49,8 @@ export interface Inspection extends Size {
   sharp(pixels: Pixels): Sharp;
   /** The first frame of a file that the processor's `assets` names, scaled to `size` if that is given. */
   asset(key: string, size?: (own: Size) => Size): Promise<Pixels>;
+  /** Draws text as `Text` does, with its warnings. `undefined` if the text is blank. */
+  text(text: string, style: TextStyle): Promise<DrawnText | undefined>;
 }
 
 export const TRANSPOSITIONS = ["flipHorizontal", "flipVertical", "rotate90", "rotate180", "rotate270"] as const;
@@ -47,6 +69,8 @@ export type Step =
   | ({ readonly kind: "pad"; readonly color: Color } & Edges)
   /** Rotations are anticlockwise. */
   | { readonly kind: "transpose"; readonly method: Transposition }
+  /** Clockwise, on a canvas that holds all of the picture. The corners take the colour. */
+  | { readonly kind: "rotate"; readonly degrees: number; readonly color: Color }
   /** Adds sharp's operations to each frame. */
   | { readonly kind: "sharp"; edit(image: Sharp, size: Size): Sharp | Promise<Sharp> }
   /** Changes a copy of each frame in place. With `alpha`, the copy always has four channels. */

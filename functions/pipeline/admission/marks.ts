@@ -1,6 +1,8 @@
 /** The metadata that Renditor puts on the uploads that it writes. An uploader can copy or make up any of it. */
+
 import { EDIT_NAMES, markOfEdit } from "../../specs/edits.ts";
 import type { Metadata } from "../../specs/processor-calls.ts";
+import { metadataBytes } from "../../storage/ascii-headers.ts";
 import type { Upload } from "../../storage/uploads.ts";
 
 /** On an upload that came out of an archive. It holds digests of the archive's key, its ETag and the entry's bytes. */
@@ -27,8 +29,7 @@ export const isOwnMark = (name: string): boolean =>
 
 const MAX_METADATA_BYTES = 2048;
 
-export const fitsInMetadata = (metadata: Metadata): boolean =>
-  Buffer.byteLength(Object.entries(metadata).flat().join("")) <= MAX_METADATA_BYTES;
+export const fitsInMetadata = (metadata: Metadata): boolean => metadataBytes(metadata) <= MAX_METADATA_BYTES;
 
 export const hasMasterMark = ({ metadata }: Upload, sha256: string): boolean =>
   metadata[MASTER_MARK] === sha256.slice(0, 32);

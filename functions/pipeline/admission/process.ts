@@ -52,6 +52,6 @@ export async function drawMaster(
     content: { body: file.body, contentType: mediaTypeOf(file.format) },
     sha256: sha256Of(file.body),
     uploadSha256: await source.sha256(),
-    warnings: [...result.warnings, ...warnings],
+    warnings: [...result.warnings, ...warnings, ...(file.warnings ?? [])],
   };
 }

@@ -222,7 +222,7 @@ export function planFiles(view: RenditionsView): FilePlan {
     leavesWork: all.some(({ leavesWork }) => leavesWork),
     needsPlaceholder: !view.onlyWanted && isPlaceholderStale(image, view.upload),
     errors: [...problems, ...failuresIn(keep)],
-    warnings: all.flatMap(({ warnings = [] }) => warnings),
+    warnings: [...all, ...upToDate].flatMap(({ warnings = [] }) => warnings),
   };
 }
 

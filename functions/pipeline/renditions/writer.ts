@@ -49,9 +49,10 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
   const written = new Map<string, Rendition>();
   /** By spec, a key that holds someone else's file. */
   const blocked = new Map<string, string>();
+  const warned = new Map<string, readonly string[]>();
   const held: [Target, RenderedFile][] = [];
 
-  async function write(target: Target, { width, height, body, ...choice }: RenderedFile): Promise<void> {
+  async function write(target: Target, { width, height, body, warnings, ...choice }: RenderedFile): Promise<void> {
     const file = target.files.find(isFile(choice));
     if (!file) return;
     const { spec, format, fingerprint } = file;
@@ -72,6 +73,7 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
         bytes: body.length,
         ...(target.isPrivate && { private: true }),
       });
+      if (warnings) warned.set(key, warnings.map(clip));
       lost.delete(key);
       invocation.viewer?.onWritten(key);
     } else blocked.set(spec, key);
@@ -89,7 +91,8 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
     return target.files.flatMap((file): FileEntry | [] => {
       const tooLarge = result.tooLarge?.[index]?.find(isFile(file));
       if (failure) return failed(file, "failed", failure);
-      if (written.has(keyOf(view, target, file))) return { ...file, state: "written" };
+      const key = keyOf(view, target, file);
+      if (written.has(key)) return { ...file, state: "written", warnings: warned.get(key) };
       if (tooLarge) return failed(file, "tooLarge", tooLarge.reason);
       return result.unfinished?.[index] ? [] : { ...file, state: "leftOut" };
     });
