@@ -5,6 +5,7 @@ export type { Edits } from "../../functions/specs/edits.ts";
 export type { OutputFormat, SourceFormat } from "../../functions/specs/formats.ts";
 export type { Issue } from "../../functions/specs/hand-typed.ts";
 export type {
+  Details,
   ImageError,
   ImageEvent,
   ImageRecord,

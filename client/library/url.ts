@@ -82,3 +82,5 @@ export function imageLoader(
     return url(spec, src.replace(/^\/+/, ""), { ...options, width: nearest });
   };
 }
+
+export { hashDistance } from "./hash-distance.ts";

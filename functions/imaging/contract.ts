@@ -1,6 +1,6 @@
 import type { Edits } from "../specs/edits.ts";
 import type { OutputFormat } from "../specs/formats.ts";
-import type { ImageFacts } from "../specs/image-record.ts";
+import type { Details, ImageFacts } from "../specs/image-record.ts";
 import type { Limits } from "../specs/limits.ts";
 import type { Recipe } from "../specs/recipe.ts";
 
@@ -45,11 +45,22 @@ export interface TimeLimits {
   totalMs: number;
 }
 
-export interface RenderResult {
+export interface SummaryOptions {
+  /** The image's own, for the placeholder and the focus. Each recipe says which of them it uses. */
+  edits?: Edits;
+  details?: boolean;
+}
+
+export interface Summary {
   /** The picture's average colour, as `#rrggbb`. */
   color: string;
   /** In base64. */
   thumbhash: string;
+  /** If they were asked for. */
+  details?: Details;
+}
+
+export interface RenderResult extends Summary {
   /** What every rendition of this picture loses, or why it may look wrong. */
   warnings: string[];
   /** By job: why it failed, or `undefined`. A job that fails may have written some of its files. */
@@ -68,13 +79,12 @@ export interface Picture {
    * Throws a `Refusal`, before any write, if the picture turns out to be damaged.
    *
    * @param assets the bytes of each key that the recipes' processors name
-   * @param edits the image's, for the placeholder and the focus. Each recipe says which of them it uses
    */
   render(
     jobs: readonly RenderJob[],
     assets?: ReadonlyMap<string, Uint8Array>,
     time?: TimeLimits,
-    edits?: Edits,
+    asked?: SummaryOptions,
   ): Promise<RenderResult>;
 }
 

@@ -49,8 +49,8 @@ export function createEngine(options: EngineOptions & { processors: readonly Pro
       const memory = memoryFor(bytes.length, memoryBytes);
       return {
         facts: source.facts,
-        render: (jobs, assets = new Map(), time = undefined, edits = undefined) =>
-          render(source, jobs, { processors, limits, memory, inTurn, time, edits, assets: assetReader(assets, open) }),
+        render: (jobs, assets = new Map(), time = undefined, asked = {}) =>
+          render(source, jobs, { processors, limits, memory, inTurn, time, asked, assets: assetReader(assets, open) }),
       };
     },
   };

@@ -1,30 +1,29 @@
 /** One render: plan every job, decode once, walk the routes, and hand on each file as it is encoded. */
 
-import type { Edits } from "../specs/edits.ts";
-import type { RenderJob, RenderResult, TimeLimits } from "./contract.ts";
+import type { RenderJob, RenderResult, SummaryOptions, TimeLimits } from "./contract.ts";
 import type { Source } from "./decode/source.ts";
 import { findFaces, sizesForFaces } from "./faces/find.ts";
 import { blame } from "./failures.ts";
 import type { Memory } from "./memory.ts";
-import { type Placeholder, placeholderOf, placeholderSize } from "./placeholder.ts";
+import { placeholderSize } from "./placeholder.ts";
 import type { AssetReader } from "./plan/assets.ts";
-import { behindEdits, editedSize, turnOf } from "./plan/edited.ts";
+import { turnOf } from "./plan/edited.ts";
 import { type JobWriter, jobWriterFor, type Writes } from "./plan/job-writer.ts";
 import { decodeSizes } from "./plan/opening.ts";
-import { plainMove } from "./plan/route.ts";
 import { NEVER_MS } from "./plan/stopwatch.ts";
 import { focusOf } from "./plan/subjects.ts";
-import type { Goal, Start } from "./plan/tasks.ts";
+import type { Start } from "./plan/tasks.ts";
 import { type JobPlan, planJob, type Vocabulary } from "./plan/tracks.ts";
 import { walk } from "./plan/walk.ts";
-import { area, resize } from "./processors/geometry.ts";
+import { area } from "./processors/geometry.ts";
 import type { Size, Transposition } from "./processors/steps.ts";
 import type { Raster } from "./raster.ts";
+import { planSummary } from "./summary.ts";
 
 export interface RenderContext extends Vocabulary {
   readonly memory: Memory;
   readonly time?: TimeLimits;
-  readonly edits?: Edits;
+  readonly asked: SummaryOptions;
   readonly assets: AssetReader;
   /** Runs work when no other render is using the memory. */
   inTurn(work: () => Promise<void>): Promise<void>;
@@ -64,7 +63,7 @@ export async function render(
   jobs: readonly RenderJob[],
   context: RenderContext,
 ): Promise<RenderResult> {
-  const { memory, edits, time: { jobMs, totalMs } = { jobMs: NEVER_MS, totalMs: NEVER_MS } } = context;
+  const { memory, asked, time: { jobMs, totalMs } = { jobMs: NEVER_MS, totalMs: NEVER_MS } } = context;
   const writes: Writes = { pending: [], faults: [] };
   const { faults } = writes;
   const writers: JobWriter[] = [];
@@ -80,34 +79,22 @@ export async function render(
     }
   });
 
-  let placeholder: Placeholder | undefined;
-  const tiny = placeholderSize(editedSize(source.facts, edits));
-  const toTiny = { route: { moves: [plainMove(resize(tiny), "The placeholder")], calls: [] }, wanted: tiny };
-  const { route, wanted } = behindEdits(toTiny, source.facts, edits);
-  const goal: Goal = {
-    animated: false,
-    isWanted: () => faults.length === 0,
-    memory: () => 0,
-    fail: (error) => void faults.push(error),
-    async reach(raster) {
-      placeholder = placeholderOf(raster);
-    },
-  };
-
+  const summary = planSummary(source, asked, faults);
   const forFaces = plans.some(({ needsFaces }) => needsFaces) ? sizesForFaces(source.facts) : [];
   // Half of the memory is left for the steps, so that no other spec fails for the sake of faces or the placeholder.
   const least =
-    [...forFaces, wanted].find((size) => memory.fits(2 * source.memory(size))) ?? placeholderSize(source.facts);
+    [...forFaces, summary.wanted].find((size) => memory.fits(2 * source.memory(size))) ?? placeholderSize(source.facts);
   const size = chooseSize(source, least, plans, memory);
 
   /** A spec that ignores the edits may have the picture another way up, and so find other faces. */
   async function startsFrom(picture: Raster): Promise<Start[]> {
+    const { edits } = asked;
     const starts: Start[] = [];
     for (const turn of new Set([turnOf(edits), ...plans.map((plan) => plan.turn)])) {
       const alike = plans.filter((plan) => plan.turn === turn);
       starts.push({
         subjects: { faces: await facesFor(alike, picture, source, turn), focus: focusOf(edits) },
-        tracks: [...alike.flatMap(({ tracks }) => tracks), ...(turn === turnOf(edits) ? [{ route, goal }] : [])],
+        tracks: [...alike.flatMap(({ tracks }) => tracks), ...(turn === turnOf(edits) ? summary.tracks : [])],
       });
     }
     return starts;
@@ -126,10 +113,9 @@ export async function render(
     })
     .finally(() => clearTimeout(deadline));
   await Promise.all(writes.pending);
-  if (faults.length > 0 || !placeholder) throw faults[0];
   const outcomes = writers.map((writer) => writer.outcome());
   return {
-    ...placeholder,
+    ...(await summary.result()),
     warnings: [...warnings],
     failures: outcomes.map(({ failure }) => failure),
     unfinished: outcomes.map(({ unfinished }) => unfinished),

@@ -67,6 +67,7 @@ export const renditionsViewOf = (view: View): RenditionsView => ({
   ...view,
   facts: factsToRender(view.image),
   generate: view.request.generate,
+  hasDetails: view.policy.details,
   onlyWanted: view.caller === "cdn",
 });
 

@@ -30,6 +30,7 @@ const RULE_ONLY = [
   "aspectRatio",
   "mode",
   "review",
+  "details",
   "onReject",
   "process",
   "unzip",

@@ -42,6 +42,22 @@ export interface Rendition {
   private?: true;
 }
 
+/** What a file says of its picture, where it does. All of it is the uploader's plain text, and never a position. */
+export interface Details {
+  title?: string;
+  caption?: string;
+  creator?: string;
+  credit?: string;
+  copyright?: string;
+  keywords?: string[];
+  /** In ISO 8601. It has an offset only if the file gives one. */
+  takenAt?: string;
+  camera?: string;
+  lens?: string;
+  /** 16 hex digits, to compare with `hashDistance`. */
+  perceptualHash: string;
+}
+
 /** The public attributes of an item in the images table. */
 export interface ImageRecord {
   /** The source's key. */
@@ -65,6 +81,8 @@ export interface ImageRecord {
   color?: string;
   /** A ThumbHash placeholder, in base64. */
   thumbhash?: string;
+  /** Under a rule with `details: true`. */
+  details?: Details;
   renditions: Rendition[];
   errors: ImageError[];
   warnings: string[];

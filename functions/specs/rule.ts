@@ -26,6 +26,7 @@ export interface Policy {
   readonly mode?: Check;
   readonly animated?: Check;
   readonly review?: boolean;
+  readonly details?: boolean;
   readonly onReject?: "keep" | "quarantine" | "delete";
   readonly process?: Drawing;
   readonly unzip?: boolean | "delete";
@@ -66,6 +67,10 @@ export const ruleSchema = (vocabulary: Vocabulary) =>
       mode: modeCheck.nullish(),
       animated: animatedCheck.nullish(),
       review: z.boolean().nullish().describe("An upload that passes the checks waits until it is approved or rejected"),
+      details: z
+        .boolean()
+        .nullish()
+        .describe("Adds the file's caption, credit, date and a perceptual hash to its record"),
       onReject: keyword(["keep", "quarantine", "delete"]).nullish(),
       process: z
         .union([inlineDrawing(vocabulary), specId], {

@@ -1,6 +1,7 @@
 /** The states that an image and its files can be in. The transitions between them are in `pipeline/admission/state.ts` and `pipeline/record/`. */
+
 import type { OutputFormat } from "../specs/formats.ts";
-import type { ImageError, ImageFacts, ImageStatus } from "../specs/image-record.ts";
+import type { Details, ImageError, ImageFacts, ImageStatus } from "../specs/image-record.ts";
 
 /** Each state that a verdict can be in, and the status that the record then shows. */
 export const STATUS_OF = {
@@ -100,6 +101,8 @@ export interface Master {
   readonly warnings: readonly string[];
   /** The upload that it was made from. */
   readonly from?: Pick<Ledger, "sha256" | "uploadedAt" | "mayBeOlder">;
+  /** While it is pending: the details of that upload, for the master's record. */
+  readonly details?: Details;
 }
 
 /** The event or revalidation that is being seen through, and what it may do to the upload. */

@@ -14,24 +14,16 @@ import { RenditorError } from "../error.ts";
 const KEYS_IN_A_BATCH = 100;
 const MOST_FRUITLESS_TRIES = 8;
 
+const OPTIONAL_ATTRIBUTES = [
+  ...(["etag", "uploadId", "metadata", "edits", "bytes", "format", "width", "height", "frames"] as const),
+  ...(["color", "thumbhash", "details"] as const),
+];
+
 /** Names each attribute, so that one that a later release keeps for itself never reaches a caller. */
 export function publicRecord({ record }: ImageState): ImageRecord {
-  const { id, version, status, etag, updatedAt, renditions, errors, warnings } = record;
-  const { uploadId, metadata, edits, bytes, format, width, height, frames, color, thumbhash } = record;
-  const known = Object.entries({
-    etag,
-    uploadId,
-    metadata,
-    edits,
-    bytes,
-    format,
-    width,
-    height,
-    frames,
-    color,
-    thumbhash,
-  });
-  const facts = Object.fromEntries(known.filter(([, value]) => value !== undefined));
+  const { id, version, status, updatedAt, renditions, errors, warnings } = record;
+  const present = OPTIONAL_ATTRIBUTES.filter((name) => record[name] !== undefined);
+  const facts = Object.fromEntries(present.map((name) => [name, record[name]]));
   return { id, version, status, updatedAt, ...facts, renditions, errors, warnings };
 }
 

@@ -63,6 +63,7 @@ export type RuleInput = Common & {
   mode?: Choice<ColorMode> | null;
   animated?: Choice<boolean> | null;
   review?: boolean | null;
+  details?: boolean | null;
   onReject?: "keep" | "quarantine" | "delete" | null;
   process?: string | (DrawingInput & { format?: "auto" | OutputFormat }) | null;
   unzip?: boolean | "delete" | null;

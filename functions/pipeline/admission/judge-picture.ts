@@ -96,7 +96,9 @@ export function judgePicture(view: AdmissionView, readings: Readings, facts: Ima
 
   const checked = applyChecks(view, facts, errors, provenance);
   const verdict = checked.verdict.state === "passed" ? applyReview(view, readings, provenance) : undefined;
-  return typeof verdict === "object" ? { verdict, facts, sha256 } : (verdict ?? checked);
+  return typeof verdict === "object"
+    ? { verdict, facts, sha256, details: readings.wholeness?.details }
+    : (verdict ?? checked);
 }
 
 function whyNotProcessed(view: AdmissionView): string[] {

@@ -74,7 +74,8 @@ function judgeOwnMaster({ upload, limits }: AdmissionView, { sha256, content }: 
   if (!content) return "content";
   if (content.kind !== "picture") return content.kind === "refused" ? refused(content) : undefined;
   const verdict = verdictOf("passed", [], { warnings: master.warnings });
-  return { verdict, facts: content.facts, sha256, master: { ...master, state: "listed" as const } };
+  const { details, ...rest } = master;
+  return { verdict, facts: content.facts, sha256, details, master: { ...rest, state: "listed" as const } };
 }
 
 export function judge(view: AdmissionView, observed: Observed): JudgementOrNeed {

@@ -49,7 +49,7 @@ export function afterProcessing(
     return addToVerdict(image, { errors: [{ rule: "spec", message }] });
   }
 
-  const { content, sha256, uploadSha256, warnings } = drawn;
+  const { content, sha256, uploadSha256, warnings, details } = drawn;
   if (sha256 === uploadSha256)
     return addToVerdict(noteMaster(image, { sha256, warnings, state: "stored" }), { warnings });
   // A later write's event won't match the master, so nothing will tell whether that was an upload or an edit.
@@ -57,5 +57,5 @@ export function afterProcessing(
     ? { uploadedAt: upload.modifiedAt, mayBeOlder: true as const }
     : image.ledger;
   const from = { sha256: uploadSha256, uploadedAt, mayBeOlder };
-  return { type: "replaceWithMaster", master: { sha256, warnings, from, state: "pending" }, content };
+  return { type: "replaceWithMaster", master: { sha256, warnings, from, details, state: "pending" }, content };
 }

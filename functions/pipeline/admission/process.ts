@@ -40,7 +40,7 @@ export async function drawMaster(
   const { recipe, warnings } = recipeOf(oneFile, picture.facts, view.upload.metadata);
   const files: RenderedFile[] = [];
   const job = { recipe, write: async (file: RenderedFile) => void files.push(file) };
-  const result = await picture.render([job], assets, timeLimitsOf(invocation));
+  const result = await picture.render([job], assets, timeLimitsOf(invocation), { details: view.policy.details });
   if (result.unfinished[0]) throw new RetryLater("Processing needs more time than was left.");
   const [file] = files;
   const failure = result.failures[0] ?? result.tooLarge[0]?.[0]?.reason;
@@ -51,6 +51,7 @@ export async function drawMaster(
   return {
     content: { body: file.body, contentType: mediaTypeOf(file.format) },
     sha256: sha256Of(file.body),
+    details: result.details,
     uploadSha256: await source.sha256(),
     warnings: [...result.warnings, ...warnings, ...(file.warnings ?? [])],
   };

@@ -34,12 +34,12 @@ const READINGS: Record<keyof Readings, Reading> = {
     return { origin: { image: key === undefined ? undefined : await images.find(key) } };
   },
 
-  wholeness: (_, __, source) =>
+  wholeness: (_, { policy }, source) =>
     source
       .picture()
-      .then((picture) => picture.render([]))
+      .then((picture) => picture.render([], undefined, undefined, { details: policy.details }))
       .then(
-        () => ({ wholeness: {} }),
+        ({ details }) => ({ wholeness: { details } }),
         (error) => (error instanceof Refusal ? { wholeness: { refusal: error } } : Promise.reject(error)),
       ),
 };

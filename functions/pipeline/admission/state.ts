@@ -1,6 +1,6 @@
 /** The transitions of an image's record that concern its upload. Each is pure: a state goes in, and the next comes out. */
 
-import { type ImageError, type ImageFacts, isOurLimit, Refusal } from "../../specs/image-record.ts";
+import { type Details, type ImageError, type ImageFacts, isOurLimit, Refusal } from "../../specs/image-record.ts";
 import { inAWeek } from "../../storage/dynamodb.ts";
 import { type ImageState, UPLOAD_ID_MARK } from "../../storage/image-state.ts";
 import type { Claim, Ledger, Master, Review, Unpacking, Verdict } from "../../storage/ledger.ts";
@@ -135,6 +135,7 @@ export interface Judgement {
   readonly sha256?: string;
   /** The upload is this master. */
   readonly master?: Master;
+  readonly details?: Details;
   readonly isArchive?: boolean;
   readonly voucher?: string;
 }
@@ -155,7 +156,9 @@ export function noteJudgement(image: ImageState, upload: Upload, judgement: Judg
       voucher: judgement.voucher ?? image.ledger.voucher,
       ...(master ? { master } : withoutMaster(image.ledger)),
     },
-    isArchive ? { format: "zip" } : { format, width, height, frames },
+    isArchive
+      ? { format: "zip" }
+      : { format, width, height, frames, details: judgement.details ?? image.record.details },
   );
 }
 

@@ -2,7 +2,7 @@
 
 import type { Examination } from "../../intake/examine.ts";
 import type { Catalog } from "../../specs/catalog.ts";
-import type { ImageFacts, Refusal } from "../../specs/image-record.ts";
+import type { Details, ImageFacts, Refusal } from "../../specs/image-record.ts";
 import type { Limits } from "../../specs/limits.ts";
 import type { Policy } from "../../specs/rule.ts";
 import type { Drawing } from "../../specs/spec.ts";
@@ -42,7 +42,7 @@ export interface Readings {
   /** The record of the key that the upload says it was moved from. */
   readonly origin?: { readonly image?: ImageState };
   /** What a decode that writes no files showed, so that nobody is asked to review a damaged picture. */
-  readonly wholeness?: { readonly refusal?: Refusal };
+  readonly wholeness?: { readonly refusal?: Refusal; readonly details?: Details };
 }
 
 /** The result of a rule's `process`. */
@@ -51,6 +51,7 @@ export interface DrawnMaster {
   readonly sha256: string;
   /** Of the upload that it was made from. */
   readonly uploadSha256: string;
+  readonly details?: Details;
   readonly warnings: readonly string[];
 }
 

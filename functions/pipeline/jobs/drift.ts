@@ -56,9 +56,7 @@ function driftIn(view: View): Drift[] {
     return { kind: specsIn(ledger).includes(spec) && !isLost ? "staleRendition" : "missingRendition", key, spec };
   });
   if (drift.length > 0) return drift;
-  return deletesFiles || plan.needsPlaceholder || differs(image, recordWith(image, conclusion))
-    ? only("staleRecord")
-    : [];
+  return deletesFiles || plan.needsSummary || differs(image, recordWith(image, conclusion)) ? only("staleRecord") : [];
 }
 
 function driftWithoutUpload(

@@ -12,8 +12,8 @@ import type { Upload } from "../../storage/uploads.ts";
 import { assetsFor } from "../assets.ts";
 import { isSameFile, type KeptFiles, keepOnly, NO_FILES, refOf, surplusOf } from "../record/files.ts";
 import { contentEtagOf, whyUnreadable } from "../record/state.ts";
-import { isPlaceholderStale } from "./placeholder.ts";
 import { type Relocation, relocationsOf, writesPrivately } from "./placement.ts";
+import { needsSummary } from "./summary.ts";
 import { asksFor, type RenditionsView } from "./view.ts";
 import { filesOfWholeSpec } from "./whole-specs.ts";
 
@@ -40,8 +40,8 @@ export interface FilePlan {
   readonly dropped: readonly string[];
   /** Files are due that the function behind the CDN leaves to the queues. */
   readonly leavesWork: boolean;
-  /** The picture must be decoded for its `color` and `thumbhash`, even if no file is due. */
-  readonly needsPlaceholder: boolean;
+  /** The picture must be decoded for its placeholder or its details, even if no file is due. */
+  readonly needsSummary: boolean;
   readonly errors: readonly ImageError[];
   readonly warnings: readonly string[];
 }
@@ -189,7 +189,7 @@ const NOTHING_DUE = {
   upToDate: [],
   keep: NO_FILES,
   leavesWork: false,
-  needsPlaceholder: false,
+  needsSummary: false,
   errors: [],
   warnings: [],
 };
@@ -220,7 +220,7 @@ export function planFiles(view: RenditionsView): FilePlan {
     keep,
     dropped: before.filter((id) => !parts.has(id) || parts.get(id)?.drops),
     leavesWork: all.some(({ leavesWork }) => leavesWork),
-    needsPlaceholder: !view.onlyWanted && isPlaceholderStale(image, view.upload),
+    needsSummary: needsSummary(view),
     errors: [...problems, ...failuresIn(keep)],
     warnings: [...all, ...upToDate].flatMap(({ warnings = [] }) => warnings),
   };

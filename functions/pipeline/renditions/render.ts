@@ -1,7 +1,6 @@
 /** Brings one image's files in step with its plan, from one download. */
 
 import type { Picture, RenderResult } from "../../imaging/contract.ts";
-import { editsIn } from "../../specs/edits.ts";
 import type { ImageState } from "../../storage/image-state.ts";
 import { UploadArchived } from "../../storage/uploads.ts";
 import { readAssets } from "../assets.ts";
@@ -19,8 +18,8 @@ import { noteUnreadable } from "../record/state.ts";
 import { type Decoded, isUnreadable, orUnreadable, type Unreadable } from "../source.ts";
 import { timeLimitsOf, type Work } from "../work.ts";
 import { deleteRenditions, relocate } from "./buckets.ts";
-import { notePlaceholder } from "./placeholder.ts";
 import { type FilePlan, isSuspect, needsDeleting, nextTargets, planFiles, type Target } from "./plan.ts";
+import { noteSummary, summaryOptionsOf } from "./summary.ts";
 import type { RenditionsView } from "./view.ts";
 import { fileWriter, keysFor, type Rendering } from "./writer.ts";
 
@@ -57,13 +56,13 @@ async function draw(
   if (invocation.viewer && lease.requested.some((file) => !view.wanted.includes(file))) return "planAgain";
 
   const started = performance.now();
-  const { edits } = editsIn(view.upload.metadata);
-  const result = await picture.render(writer.jobs({ holdsFiles: isAlone }), assets, timeLimitsOf(invocation), edits);
+  const asked = summaryOptionsOf(view);
+  const result = await picture.render(writer.jobs({ holdsFiles: isAlone }), assets, timeLimitsOf(invocation), asked);
   if (isAlone) await lease.save(endDrawingAlone(lease.image)).then(writer.writeHeldFiles);
   pipeline.observer.measure("RenderMilliseconds", Math.round(performance.now() - started));
 
   const writing = writer.outcome(result);
-  lease.image = notePlaceholder(endWriting(lease.image, writing), view.upload, result);
+  lease.image = noteSummary(endWriting(lease.image, writing), asked, result);
   return { result, hasBegunFiles: entries.length > 0, hasEndedFiles: writing.entries.length > 0 };
 }
 
@@ -143,7 +142,7 @@ export function renditionsOf(work: Work, viewNow: () => RenditionsView) {
           continue;
         }
         const targets = nextTargets(plan);
-        if (targets.length === 0 && !plan.needsPlaceholder) return;
+        if (targets.length === 0 && !plan.needsSummary) return;
         if (invocation.isShared && targets.some(isSuspect))
           throw new RetryLater("The image must have a function to itself.");
         const pass = await orUnreadable(readAndDraw(rendering, plan, targets));

@@ -18,6 +18,8 @@ export interface RenditionsView {
   readonly catalog: Catalog;
   readonly assets: Assets;
   readonly generate?: Generate;
+  /** Whether its record is to have `details`. */
+  readonly hasDetails?: boolean;
   /** The files that viewers have asked the CDN for. */
   readonly wanted: readonly FileRef[];
   /** Only the wanted files are rendered now, and the others are left to the queues. */
