@@ -3,6 +3,7 @@
 import { policyInForce } from "../rules/cascade.ts";
 import type { Catalog } from "../specs/catalog.ts";
 import { editsIn } from "../specs/edits.ts";
+import { isOneOff, recordIdOf } from "../specs/one-off.ts";
 import { appliesTo, assetsOf } from "../specs/spec.ts";
 import type { ImageState } from "../storage/image-state.ts";
 import type { FileRef } from "../storage/ledger.ts";
@@ -17,12 +18,16 @@ import { isSameFile, refOf } from "./record/files.ts";
 import { describes, recordedUpload } from "./record/state.ts";
 import { type Relocation, relocationsOf } from "./renditions/placement.ts";
 import type { FilePlan } from "./renditions/plan.ts";
-import { planFiles } from "./renditions/plan.ts";
+import { planFiles, specsIn } from "./renditions/plan.ts";
 import { asksFor, type RenditionsView } from "./renditions/view.ts";
 
 export interface View extends AdmissionView, Pick<RenditionsView, "assets" | "wanted" | "lost" | "readCatalog"> {}
 
-type Given = Pick<View, "image" | "upload" | "request" | "caller" | "catalog"> & { wanted?: readonly FileRef[] };
+type Given = Pick<View, "image" | "upload" | "request" | "caller" | "catalog"> & {
+  wanted?: readonly FileRef[];
+  /** A spec whose files may come to be wanted, so that the files which it reads are looked up too. */
+  spec?: string;
+};
 
 async function findLost({ renditions }: Reader, { image, upload, request, wanted = [] }: Given): Promise<Set<string>> {
   const { files, wholeSpecs = [] } = image.ledger;
@@ -51,8 +56,10 @@ export async function viewOf(reader: Reader, given: Given): Promise<View> {
     upload: { key },
   } = given;
   const policy = policyInForce(catalog, key);
+  const named = [...specsIn(given.image.ledger), ...(given.wanted ?? []).map(({ spec }) => spec), given.spec ?? ""];
+  const bases = named.filter(isOneOff).map(recordIdOf);
   const drawings = [
-    ...catalog.specs.filter((spec) => appliesTo(spec, key)),
+    ...catalog.specs.filter((spec) => appliesTo(spec, key) || bases.includes(spec.id)),
     ...(policy.process ? [policy.process] : []),
   ];
   const [assets, lost] = await allOf([

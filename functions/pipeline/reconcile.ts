@@ -1,7 +1,7 @@
 /** The one function that uploads, backfills, sweeps and on-demand requests all go through. */
 
 import type { Entry } from "../specs/entries.ts";
-import { assetsOf, coverageOf } from "../specs/spec.ts";
+import { assetsOf, reachOf } from "../specs/spec.ts";
 import type { ImageState } from "../storage/image-state.ts";
 import { UploadChanged } from "../storage/uploads.ts";
 import { admit } from "./admission/admit.ts";
@@ -79,7 +79,7 @@ async function updateSpecsThatRead({ pipeline: { intake }, lease }: Work, view: 
   if (readers.length > 0) await lease.save();
   await startSpecJobs(
     intake,
-    readers.map((spec) => ({ id: spec.id, patterns: coverageOf(spec) })),
+    readers.map((spec) => ({ id: spec.id, patterns: reachOf(spec) })),
   );
 }
 

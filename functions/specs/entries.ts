@@ -37,7 +37,17 @@ const RULE_ONLY = [
   "fetchUrls",
   "cleanup",
 ];
-const SPEC_ONLY = ["processors", "options", "keepMetadata", "widths", "strategy", "namer", "cacheControl", "fallback"];
+const SPEC_ONLY = [
+  "processors",
+  "options",
+  "keepMetadata",
+  "widths",
+  "strategy",
+  "namer",
+  "cacheControl",
+  "fallback",
+  "edits",
+];
 
 export const isRuleOnly = (typed: string): boolean => RULE_ONLY.some((name) => fold(name) === fold(typed));
 

@@ -38,6 +38,8 @@ export interface Rendition {
   width: number;
   height: number;
   bytes: number;
+  /** With a template as its `namer`: the entry of the spec's `widths` that it is for, if any. */
+  variant?: number;
   /** It is in the private bucket, and its URL needs a signature. */
   private?: true;
 }

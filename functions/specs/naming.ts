@@ -3,7 +3,10 @@ import { isPrivateKey, PRIVATE_PREFIX, withoutPrivatePrefix } from "./access.ts"
 import { extensionOf, OUTPUT_FORMATS, type OutputFormat } from "./formats.ts";
 
 export const NAMERS = ["stable", "sourceNameAsPath", "sourceNameDotHash", "hash"] as const;
-export type Namer = (typeof NAMERS)[number];
+export type NameTemplate = `${string}{hash}${string}`;
+export type Namer = (typeof NAMERS)[number] | NameTemplate;
+
+export const isTemplate = (namer: Namer): namer is NameTemplate => namer.includes("{");
 
 const LONGEST_KEY_BYTES = 1024;
 
@@ -28,10 +31,10 @@ export const stemOf = (key: string): string => key.replace(/(?<=[^/])\.[^./]*$/,
 export const stableKey = (name: RenditionName): string =>
   `${folderOf(name)}/${name.source}.${extensionOf(name.format)}`;
 
-export function renditionKey(namer: Namer, name: RenditionName, hash: string): string {
+export function renditionKey(namer: (typeof NAMERS)[number], name: RenditionName, hash: string): string {
   const folder = folderOf(name);
   const file = `${hash}.${extensionOf(name.format)}`;
-  const keys: Record<Namer, string> = {
+  const keys: Record<typeof namer, string> = {
     stable: stableKey(name),
     sourceNameAsPath: `${folder}/${stemOf(name.source)}/${file}`,
     sourceNameDotHash: `${folder}/${stemOf(name.source)}.${file}`,
@@ -40,9 +43,12 @@ export function renditionKey(namer: Namer, name: RenditionName, hash: string): s
   return fitsInKey(keys[namer]) ? keys[namer] : keys.hash;
 }
 
-/** The entry of a spec's `widths` that a key of any namer is for. */
-export const variantOf = (key: string): number | undefined =>
+export const variantInKey = (key: string): number | undefined =>
   Number(/^[^/]+@(\d+)w\//.exec(withoutPrivatePrefix(key))?.[1]) || undefined;
+
+/** The entry of a spec's `widths` that a file is for. Every key says it, except a template's. */
+export const variantOf = ({ key, variant }: { key: string; variant?: number }): number | undefined =>
+  variant ?? variantInKey(key);
 
 /** The inverse of {@link stableKey}. In a hashed key, `source` is all that stands between the folder and the extension. */
 export function parseStableKey(key: string): RenditionName | undefined {

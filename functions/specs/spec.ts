@@ -3,13 +3,14 @@ import type { Access } from "./access.ts";
 import { FORMAT_ALIASES, MOST_AUTO_FORMATS, OUTPUT_FORMATS, type OutputFormat } from "./formats.ts";
 import { hints, keyword } from "./hand-typed.ts";
 import type { Limits } from "./limits.ts";
-import { NAMERS, type Namer } from "./naming.ts";
+import { flawOfTemplate, nameTemplate } from "./name-templates.ts";
+import { isTemplate, NAMERS, type Namer } from "./naming.ts";
 import { side } from "./parameters.ts";
 import { drawingAttributeFor, specAttributeFor } from "./pointers.ts";
 import { type ProcessorCall, type ProcessorSignature, processorCall } from "./processor-calls.ts";
 import { quality } from "./quality.ts";
 import { access, annotations, source, sourceKey } from "./record-fields.ts";
-import { covers } from "./sources.ts";
+import { covers, EVERY_KEY } from "./sources.ts";
 import { isStaged } from "./staging.ts";
 
 /** What records are read against. */
@@ -66,6 +67,9 @@ export interface Spec extends Drawing {
 export const STABLE_CACHE_CONTROL = "public, max-age=300, s-maxage=300";
 export const HASHED_CACHE_CONTROL = "public, max-age=31536000, s-maxage=86400, immutable";
 
+/** The id of the spec that one-off thumbnails are drawn with, unless they name another. */
+export const DEFAULT_BASE = "renditor:thumbnail";
+
 export const specId = z
   .string()
   .max(200)
@@ -116,7 +120,11 @@ export const specSchema = (vocabulary: Vocabulary) =>
         ),
       widths: z.array(side).default([]).describe("Also write the result at these widths, for srcset"),
       strategy: keyword(["eager", "onDemand"], { optimistic: "eager", justInTime: "onDemand" }).default("eager"),
-      namer: keyword(NAMERS).default("stable"),
+      namer: z
+        .union([keyword(NAMERS), nameTemplate], {
+          error: `must be one of ${NAMERS.join(", ")}, or a template with {hash} and {ext}`,
+        })
+        .default("stable"),
       cacheControl: z
         .string()
         .trim()
@@ -135,6 +143,8 @@ export const specSchema = (vocabulary: Vocabulary) =>
         const message = 'a hashed name is unknown until it is rendered, so "onDemand" needs "stable"';
         context.addIssue({ code: "custom", path: ["namer"], message });
       }
+      const flaw = isTemplate(namer) && flawOfTemplate(namer);
+      if (flaw) context.addIssue({ code: "custom", path: ["namer"], message: flaw });
       const { autoFormat, formats } = formatFields(format);
       if (autoFormat && formats.length > 0) {
         const message = '"auto" chooses the formats, so it can\'t be listed with others; give it alone';
@@ -150,6 +160,7 @@ export const specSchema = (vocabulary: Vocabulary) =>
       ({ format, description: _, problem: __, managedBy: ___, ...spec }): Spec => ({
         ...spec,
         kind: "spec",
+        source: spec.id === DEFAULT_BASE ? [] : spec.source,
         ...formatFields(format),
         widths: [...new Set(spec.widths)].sort((a, b) => a - b),
         cacheControl: spec.cacheControl ?? (spec.namer === "stable" ? STABLE_CACHE_CONTROL : HASHED_CACHE_CONTROL),
@@ -162,6 +173,12 @@ export const appliesTo = (spec: Spec, key: string): boolean =>
 
 /** The `source` patterns of all keys that a spec applies to. */
 export const coverageOf = ({ source, fallback }: Spec): string[] => [...source, ...(fallback ? [fallback] : [])];
+
+/** Whether an image's one-off thumbnails may be drawn with a spec. One with no `source` is there for any image. */
+export const isBaseFor = (spec: Spec, key: string): boolean => spec.source.length === 0 || appliesTo(spec, key);
+
+/** The patterns of all keys that may have a file which a spec has shaped, as its own or as a one-off thumbnail. */
+export const reachOf = (spec: Spec): readonly string[] => (spec.source.length === 0 ? EVERY_KEY : coverageOf(spec));
 
 /** The keys in the uploads bucket, other than the source, that a drawing reads. */
 export const assetsOf = (drawing: Drawing): string[] =>

@@ -1,7 +1,7 @@
 /** URLs and props by a spec's id: from the CDN where there is one, and else signed for S3. */
 import { isPrivateKey } from "../../../functions/specs/access.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
-import { fitsInKey, parseStableKey } from "../../../functions/specs/naming.ts";
+import { fitsInKey } from "../../../functions/specs/naming.ts";
 import { oneOffKey, type ThumbnailOptions } from "../../../functions/specs/one-off.ts";
 import { checkKey, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
@@ -127,14 +127,16 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
       if (baseUrl === undefined || !deployment.signingSecretArn) {
         throw new RenditorError("noCdn", "One-off thumbnails need the CDN. Deploy with `-c cdn=true`.");
       }
+      // It throws, with the nearest id, if there is no such spec.
+      if (drawing.spec !== undefined) await specs.find(drawing.spec);
       const [secret, catalog] = await Promise.all([sign.oneOffSecret(), catalogIfReadable()]);
       let key: string;
       try {
-        key = oneOffKey(secret, source, String(size), drawing);
+        key = oneOffKey(secret, source, String(size), drawing, catalog.specs);
       } catch (error) {
         throw badInput((error as Error).message, error);
       }
-      const isPrivate = await isPrivateImage(connection, catalog, parseStableKey(key)?.spec ?? "", image);
+      const isPrivate = await isPrivateImage(connection, catalog, key.slice(0, key.indexOf("/")), image);
       const route = routeOf(image, isPrivate, options);
       return isPrivate ? addressAt(key, route) : addressOf(baseUrl, key, route.version);
     },

@@ -1,4 +1,5 @@
 /** Which files a spec has for an image. This module imports nothing that a browser lacks. */
+
 import { type Access, isPrivateKey } from "../../../functions/specs/access.ts";
 import {
   AUTO_FORMATS,
@@ -13,7 +14,7 @@ import {
 } from "../../../functions/specs/formats.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { DEFAULT_LIMITS } from "../../../functions/specs/limits.ts";
-import { type Namer, parseStableKey, stableKey } from "../../../functions/specs/naming.ts";
+import { type Namer, stableKey, variantOf } from "../../../functions/specs/naming.ts";
 import { checkKey, checkWhole, listOf, named } from "../arguments.ts";
 import { badInput, RenditorError } from "../error.ts";
 
@@ -89,7 +90,7 @@ export function filesOf(spec: UrlSpec, image: ImageRef): SpecFile[] {
   if (typeof id !== "string" || !/^[\w:.-]+$/.test(id)) throw badInput(`${named(id)} is not a spec's id.`);
   const listed = (typeof image === "string" ? [] : (image.renditions ?? []))
     .filter((file) => file.spec === id)
-    .map((file) => ({ ...file, variant: parseStableKey(file.key)?.width }));
+    .map((file) => ({ ...file, variant: variantOf(file) }));
   // Of an on-demand spec, a record lists only the files that have been asked for so far.
   if (listed.length > 0 && !isOnDemand(spec)) return listed;
   if (!hasStableNames(spec)) {

@@ -21,12 +21,12 @@ export interface Forecast {
 function keysToWrite(
   { processors }: Connection,
   { record, ledger }: ImageState,
-  { spec, keys }: FileForecast["due"][0],
+  { spec, files }: FileForecast["due"][0],
 ) {
-  if (keys.every((key) => variantOf(key) === undefined)) return keys;
-  const stored = record.renditions.find((file) => file.spec === spec.id && variantOf(file.key) === undefined);
+  if (files.every(({ variant }) => variant === undefined)) return files.map(({ key }) => key);
+  const stored = record.renditions.find((file) => file.spec === spec.id && variantOf(file) === undefined);
   const width = resultSize(spec, processors, ledger.facts, record.edits).width ?? stored?.width ?? Infinity;
-  return keys.filter((key) => (variantOf(key) ?? 0) <= width);
+  return files.flatMap(({ key, variant = 0 }) => (variant <= width ? key : []));
 }
 
 function forecastFor(connection: Connection, image: ImageState, { due, kept }: FileForecast, id: string): Forecast {

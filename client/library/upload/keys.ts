@@ -2,10 +2,10 @@
 
 import { randomBytes, randomUUID } from "node:crypto";
 import { stemOf, withSuffix } from "../../../functions/specs/naming.ts";
+import { slugOf } from "../../../functions/specs/slug.ts";
 import { isFolderMarker } from "../../../functions/specs/sources.ts";
 import { checkKey, named } from "../arguments.ts";
 import { badInput } from "../error.ts";
-import { slugOf } from "./slug.ts";
 
 export interface KeyOptions {
   /**

@@ -141,6 +141,7 @@ export async function prepare(
       catalog,
       request: { key },
       caller: "cdn",
+      spec: file.spec,
       wanted: order.isLost ? wanted : [],
     });
     const outlook = outlookOf({ ...view, wanted });

@@ -8,7 +8,7 @@ import type { JobBoard, Stores } from "../pipeline.ts";
 const FRESH_MS = 5000;
 
 /** The entries that it gives may be a few seconds old, but not the one that is named, nor any edit of `access`. */
-export type RecentSpecs = (id?: string) => Promise<readonly Entry[]>;
+export type RecentSpecs = (id: string) => Promise<readonly Entry[]>;
 
 export function recentSpecs({ specs, jobs, now }: Pick<Stores, "specs" | "now"> & Pick<JobBoard, "jobs">): RecentSpecs {
   let last: { at: number; edit?: string; entries: Promise<readonly Entry[]> } | undefined;
@@ -23,7 +23,7 @@ export function recentSpecs({ specs, jobs, now }: Pick<Stores, "specs" | "now"> 
   }
 
   return async (id) => {
-    const [edit, named] = await allOf([lastEditOf(jobs), id === undefined ? undefined : specs.find(id)]);
+    const [edit, named] = await allOf([lastEditOf(jobs), specs.find(id)]);
     if (!last || last.edit !== edit || now() - last.at > FRESH_MS) return scan(edit);
     const entries = await last.entries;
     return isDeepStrictEqual(

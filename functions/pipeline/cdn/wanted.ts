@@ -1,8 +1,9 @@
 /** Reads a key of the renditions bucket as a spec and a source. */
+
 import type { Catalog } from "../../specs/catalog.ts";
 import { AUTO_FORMATS, type OutputFormat } from "../../specs/formats.ts";
 import { fitsInKey, parseStableKey, type RenditionName, stemOf } from "../../specs/naming.ts";
-import { isSignedFor, looksSigned, oneOffSpec } from "../../specs/one-off.ts";
+import { isSignedFor, looksSigned, oneOffSpec, recordIdOf } from "../../specs/one-off.ts";
 import { isFolderMarker } from "../../specs/sources.ts";
 import { appliesTo, type Spec, specId } from "../../specs/spec.ts";
 import { isStaged } from "../../specs/staging.ts";
@@ -29,10 +30,10 @@ const MAX_KEYS_WITH_SAME_STEM = 10;
 async function specOf(reader: Reader, { spec: id, source }: RenditionName) {
   const isSigned = looksSigned(id) && isSignedFor(await reader.signingSecret(), id, source);
   if (!isSigned && !specId.safeParse(id).success) return {};
-  const catalog = reader.readCatalog(await reader.recentSpecs(isSigned ? undefined : id));
+  const catalog = reader.readCatalog(await reader.recentSpecs(recordIdOf(id)));
   return {
     catalog,
-    spec: isSigned ? oneOffSpec(id, reader.readCatalog) : catalog.specs.find((spec) => spec.id === id),
+    spec: isSigned ? oneOffSpec(id, source, { ...reader, catalog }) : catalog.specs.find((spec) => spec.id === id),
   };
 }
 

@@ -14,7 +14,7 @@ import { keysFor } from "../renditions/writer.ts";
 
 export interface FileForecast {
   /** The files that would be rendered, by spec. A width that would enlarge the result is among them. */
-  readonly due: readonly { spec: Spec; keys: readonly string[] }[];
+  readonly due: readonly { spec: Spec; files: readonly { key: string; variant?: number }[] }[];
   /** The stored files that would stay as they are. */
   readonly kept: readonly string[];
 }
@@ -32,7 +32,10 @@ export async function forecastFiles(
   // A plan keeps an outdated file until it is replaced, which may be under another name.
   const isDue = (file: FileRef) => targets.some(({ files }) => files.some((due) => isSameFile(due, file)));
   return {
-    due: targets.map((target) => ({ spec: target.spec, keys: keysFor(view, target) })),
+    due: targets.map((target) => ({
+      spec: target.spec,
+      files: keysFor(view, target).map((key, at) => ({ key, variant: target.files[at]?.variant })),
+    })),
     kept: currentRenditions(keepOnly(image, keep)).flatMap((file) => (isDue(refOf(file)) ? [] : file.key)),
   };
 }

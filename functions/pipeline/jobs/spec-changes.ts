@@ -15,7 +15,7 @@ import { digest, effectOf } from "../../specs/fingerprints.ts";
 import { attribute } from "../../specs/hand-typed.ts";
 import { asJson } from "../../specs/json.ts";
 import { annotations } from "../../specs/record-fields.ts";
-import { coverageOf, specId } from "../../specs/spec.ts";
+import { coverageOf, DEFAULT_BASE, reachOf, specId } from "../../specs/spec.ts";
 import { stagedKey } from "../../specs/staging.ts";
 import type { JobsTable } from "../../storage/jobs-table.ts";
 import type { SpecsTable } from "../../storage/specs-table.ts";
@@ -73,7 +73,7 @@ async function accessTouchedBy({ readCatalog, jobs }: Walks, { id, before, after
   return [
     ...new Set([
       ...entries.flatMap(sourceOf),
-      ...entries.flatMap((entry) => readCatalog([entry]).specs.flatMap(coverageOf)),
+      ...entries.flatMap((entry) => readCatalog([entry]).specs.flatMap(reachOf)),
       ...frozen,
     ]),
   ];
@@ -97,12 +97,14 @@ async function filesTouchedBy(
   if (oldSpec && newSpec && effectOf(oldSpec) === effectOf(newSpec)) return [];
 
   // An invalid spec's files stay, even those that an unfinished walk was to remove. Whatever mends it must find them.
-  if (oldSpec && coverageOf(oldSpec).length > 0) await jobs.freeze(specJobId(id), coverageOf(oldSpec));
+  if (oldSpec) await jobs.freeze(specJobId(id), reachOf(oldSpec));
   if (is.invalid.length > 0) return was.invalid.filter(({ kind }) => kind === "rule").flatMap(({ source }) => source);
   return [
     // A deployment can make a spec invalid, and then nothing has noted where its files lie.
     ...was.invalid.flatMap(({ source }) => source),
-    ...[...was.specs, ...is.specs].flatMap(coverageOf),
+    ...was.specs.flatMap(reachOf),
+    // Only the default can shape thumbnails that were made before it.
+    ...is.specs.flatMap(id === DEFAULT_BASE ? reachOf : coverageOf),
     ...(was.invalid.length > 0 ? ((await jobs.find(specJobId(id)))?.frozenPatterns ?? []) : []),
     ...(newSpec && !oldSpec ? rulesProcessingWith(entries, id).flatMap(sourceOf) : []),
   ];

@@ -19,7 +19,7 @@ const unique = <Value>(...lists: (readonly Value[])[]) => [...new Set(lists.flat
 export const isSameFile = (ref: FileRef, file: FileRef): boolean =>
   ref.spec === file.spec && ref.variant === file.variant && (ref.format ?? file.format) === file.format;
 
-export const refOf = ({ spec, format, key }: Rendition): FileRef => ({ spec, format, variant: variantOf(key) });
+export const refOf = (file: Rendition): FileRef => ({ spec: file.spec, format: file.format, variant: variantOf(file) });
 
 /** Every key that may hold a file of this image. */
 export const keysOf = ({ record, ledger }: ImageState): string[] =>

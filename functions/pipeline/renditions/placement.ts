@@ -24,8 +24,8 @@ export function writesPrivately(catalog: Catalog, { record }: ImageState, spec: 
   return access === "private" || (access === "unknown" && record.renditions.some(({ key }) => isPrivateKey(key)));
 }
 
-function privateKeyOf({ spec, key, format }: Rendition): string {
-  const name = { spec, source: "", format, width: variantOf(key), isPrivate: true };
+function privateKeyOf({ spec, key, format, variant }: Rendition): string {
+  const name = { spec, source: "", format, width: variantOf({ key, variant }), isPrivate: true };
   return fitsInKey(PRIVATE_PREFIX + key) ? PRIVATE_PREFIX + key : renditionKey("hash", name, digest(key));
 }
 
@@ -36,16 +36,17 @@ function privateKeyOf({ spec, key, format }: Rendition): string {
  */
 export function relocationsOf(
   image: ImageState,
-  { catalog, readCatalog }: { catalog: Catalog; readCatalog: CatalogReader },
+  context: { catalog: Catalog; readCatalog: CatalogReader },
   upToDate: readonly FileRef[],
 ): Relocation[] {
+  const { catalog } = context;
   return currentRenditions(image).flatMap((rendition): Relocation | [] => {
     const { spec: id, key } = rendition;
     const access = accessOf(catalog, id, image.record.id);
     if (access === "private" && !isPrivateKey(key)) return { rendition, to: privateKeyOf(rendition) };
     if (access !== "public" || !isPrivateKey(key)) return [];
     if (!upToDate.some((file) => isSameFile(file, refOf(rendition)))) return [];
-    const spec = catalog.specs.find((one) => one.id === id) ?? oneOffSpec(id, readCatalog);
+    const spec = catalog.specs.find((one) => one.id === id) ?? oneOffSpec(id, image.record.id, context);
     return { rendition, to: withoutPrivatePrefix(key), cacheControl: spec?.cacheControl };
   });
 }

@@ -2,7 +2,7 @@
 
 import { fingerprint, formatFingerprintOf } from "../../specs/fingerprints.ts";
 import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
-import { isOneOff, oneOffSpec } from "../../specs/one-off.ts";
+import { isOneOff, oneOffSpec, recordIdOf } from "../../specs/one-off.ts";
 import { type Recipe, recipeOf } from "../../specs/recipe.ts";
 import { appliesTo, type Spec } from "../../specs/spec.ts";
 import { quote } from "../../specs/spelling.ts";
@@ -80,14 +80,15 @@ export const specsIn = ({ files, wholeSpecs = [] }: KeptFiles): string[] => [
 ];
 
 /** In the order in which they are given room under the limit of renditions. */
-function candidates({ catalog, image, upload, generate, wanted, limits, readCatalog }: RenditionsView): Spec[] {
+function candidates(view: RenditionsView): Spec[] {
+  const { catalog, image, upload, generate, wanted, limits } = view;
   const specs = catalog.specs.filter((spec) => appliesTo(spec, upload.key));
   const ids = new Set([...specsIn(image.ledger), ...(generate?.specs ?? []), ...wanted.map(({ spec }) => spec)]);
   const oneOffs = [...ids].filter(isOneOff).slice(0, limits.thumbnails);
   return [
     ...specs.filter(({ strategy }) => strategy === "eager"),
     ...specs.filter(({ strategy }) => strategy !== "eager"),
-    ...oneOffs.flatMap((id) => oneOffSpec(id, readCatalog) ?? []),
+    ...oneOffs.flatMap((id) => oneOffSpec(id, upload.key, view) ?? []),
   ];
 }
 
@@ -199,8 +200,9 @@ export function planFiles(view: RenditionsView): FilePlan {
   const before = specsIn(image.ledger);
   if (!facts) return { ...NOTHING_DUE, dropped: before };
 
-  // An invalid spec keeps the files that it has.
-  const parts = new Map(catalog.invalid.map(({ id }) => [id, storedPart(view, id)]));
+  // An invalid spec keeps the files that it has, and so do the one-off thumbnails that are drawn with it.
+  const isInvalid = (id: string) => catalog.invalid.some((entry) => entry.id === recordIdOf(id));
+  const parts = new Map(before.filter(isInvalid).map((id) => [id, storedPart(view, id)]));
   let room = view.limits.renditions;
   for (const spec of candidates(view)) {
     const part = planSpec(view, spec, facts, room);

@@ -11,6 +11,7 @@ import {
   endWriting,
   keepOnly,
   keysOf,
+  noteKeys,
   noteStandIns,
   suspectUnwritten,
 } from "../record/files.ts";
@@ -58,7 +59,9 @@ async function draw(
   const started = performance.now();
   const asked = summaryOptionsOf(view);
   const result = await picture.render(writer.jobs({ holdsFiles: isAlone }), assets, timeLimitsOf(invocation), asked);
-  if (isAlone) await lease.save(endDrawingAlone(lease.image)).then(writer.writeHeldFiles);
+  const heldKeys = writer.heldKeys();
+  if (isAlone || heldKeys.length > 0)
+    await lease.save(noteKeys(endDrawingAlone(lease.image), heldKeys)).then(writer.writeHeldFiles);
   pipeline.observer.measure("RenderMilliseconds", Math.round(performance.now() - started));
 
   const writing = writer.outcome(result);

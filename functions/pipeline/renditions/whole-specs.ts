@@ -31,7 +31,7 @@ export function filesOfWholeSpec(
 ): FileEntry[] {
   const listed = image.record.renditions.filter((rendition) => rendition.spec === spec.id);
   const formats = [...new Set(listed.map(({ format }) => format))];
-  const widths = [...new Set(listed.flatMap(({ key }) => variantOf(key) ?? []))];
+  const widths = [...new Set(listed.flatMap((file) => variantOf(file) ?? []))];
   const leftOut = spec.widths.filter((width) => listed.every((rendition) => rendition.width < width));
   const earlier = subsetsOf(leftOut.slice(0, MAX_LEFT_OUT)).map((more) => ({
     ...spec,
@@ -52,5 +52,5 @@ export function filesOfWholeSpec(
     });
   }
   // With no formatFingerprint, each is out of date.
-  return listed.map(({ format, key }) => ({ ...whole, format, variant: variantOf(key), state: "written" }));
+  return listed.map((file) => ({ ...whole, format: file.format, variant: variantOf(file), state: "written" }));
 }

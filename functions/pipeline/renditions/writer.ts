@@ -4,7 +4,7 @@ import type { FileChoice, RenderedFile, RenderJob, RenderResult } from "../../im
 import { privateCacheControl } from "../../specs/access.ts";
 import { mediaTypeOf } from "../../specs/formats.ts";
 import type { Rendition } from "../../specs/image-record.ts";
-import { renditionKey, variantOf } from "../../specs/naming.ts";
+import { isTemplate, renditionKey, variantOf } from "../../specs/naming.ts";
 import { quote } from "../../specs/spelling.ts";
 import type { FileEntry } from "../../storage/ledger.ts";
 import { inParallel } from "../parallel.ts";
@@ -12,10 +12,21 @@ import { clip } from "../record/conclusion.ts";
 import type { Writing } from "../record/files.ts";
 import type { Work } from "../work.ts";
 import type { Target } from "./plan.ts";
+import { keyFromTemplate, namesSize } from "./template-keys.ts";
 import type { RenditionsView } from "./view.ts";
 
-const keyOf = ({ upload }: RenditionsView, { spec, isPrivate }: Target, { format, variant, fingerprint }: FileEntry) =>
-  renditionKey(spec.namer, { spec: spec.id, source: upload.key, format, width: variant, isPrivate }, fingerprint);
+/** Before a file is rendered, a template that names its size gives a key that no file has. */
+function keyOf(
+  { upload }: RenditionsView,
+  { spec, isPrivate }: Target,
+  file: FileEntry,
+  size = { width: 0, height: 0 },
+) {
+  const name = { spec: spec.id, source: upload.key, format: file.format, width: file.variant, isPrivate };
+  return isTemplate(spec.namer)
+    ? keyFromTemplate(spec.namer, name, file.fingerprint, size)
+    : renditionKey(spec.namer, name, file.fingerprint);
+}
 
 export const keysFor = (view: RenditionsView, target: Target): string[] =>
   target.files.map((file) => keyOf(view, target, file));
@@ -32,7 +43,7 @@ function orderOf(targets: readonly Target[]) {
     if (a.spec !== b.spec) return a.spec < b.spec ? -1 : 1;
     const formats = targets.find(({ spec }) => spec.id === a.spec)?.recipe.outputs.map(({ format }) => format);
     if (!formats) return 0;
-    return formats.indexOf(a.format) - formats.indexOf(b.format) || (variantOf(a.key) ?? 0) - (variantOf(b.key) ?? 0);
+    return formats.indexOf(a.format) - formats.indexOf(b.format) || (variantOf(a) ?? 0) - (variantOf(b) ?? 0);
   };
 }
 
@@ -50,13 +61,17 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
   /** By spec, a key that holds someone else's file. */
   const blocked = new Map<string, string>();
   const warned = new Map<string, readonly string[]>();
-  const held: [Target, RenderedFile][] = [];
+  const held: [Target, FileEntry, RenderedFile][] = [];
+  /** Of each file that has been rendered. */
+  const keys = new Map<FileEntry, string>();
 
-  async function write(target: Target, { width, height, body, warnings, ...choice }: RenderedFile): Promise<void> {
-    const file = target.files.find(isFile(choice));
-    if (!file) return;
-    const { spec, format, fingerprint } = file;
-    const key = keyOf(view, target, file);
+  async function write(
+    target: Target,
+    file: FileEntry,
+    { width, height, body, warnings }: RenderedFile,
+  ): Promise<void> {
+    const { spec, format, variant, fingerprint } = file;
+    const key = keys.get(file) ?? "";
     const { cacheControl } = target.spec;
     const content = {
       body,
@@ -71,6 +86,7 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
         width,
         height,
         bytes: body.length,
+        ...(variant && isTemplate(target.spec.namer) && { variant }),
         ...(target.isPrivate && { private: true }),
       });
       if (warnings) warned.set(key, warnings.map(clip));
@@ -91,7 +107,7 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
     return target.files.flatMap((file): FileEntry | [] => {
       const tooLarge = result.tooLarge?.[index]?.find(isFile(file));
       if (failure) return failed(file, "failed", failure);
-      const key = keyOf(view, target, file);
+      const key = keys.get(file) ?? "";
       if (written.has(key)) return { ...file, state: "written", warnings: warned.get(key) };
       if (tooLarge) return failed(file, "tooLarge", tooLarge.reason);
       return result.unfinished?.[index] ? [] : { ...file, state: "leftOut" };
@@ -103,10 +119,19 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
       targets.map((target) => ({
         recipe: target.recipe,
         only: (choice) => target.files.some(isFile(choice)),
-        write: async (file) => (holdsFiles ? void held.push([target, file]) : write(target, file)),
+        async write(rendered) {
+          const file = target.files.find(isFile(rendered));
+          if (!file) return;
+          keys.set(file, keyOf(view, target, file, { width: rendered.width, height: rendered.height }));
+          if (holdsFiles || namesSize(target.spec.namer)) held.push([target, file, rendered]);
+          else await write(target, file, rendered);
+        },
       })),
 
-    writeHeldFiles: () => inParallel(held, ([target, file]) => write(target, file)),
+    /** A key must be in the ledger before its file is written, and some are known only now. */
+    heldKeys: (): string[] => held.flatMap(([, file]) => keys.get(file) ?? []),
+
+    writeHeldFiles: () => inParallel(held, (one) => write(...one)),
 
     outcome(result: Partial<RenderResult>): Writing {
       const entries = targets.flatMap((target, index) => entriesOf(target, index, result));
@@ -117,7 +142,9 @@ export function fileWriter({ pipeline, invocation, lease, view, lost, known }: R
         entries,
         written: [...written.values()].filter(({ spec }) => !failed.has(spec)),
         known,
-        unused: targets.flatMap((target) => keysFor(view, target)).filter((key) => !written.has(key)),
+        unused: [...targets.flatMap((target) => keysFor(view, target)), ...keys.values()].filter(
+          (key) => !written.has(key),
+        ),
         inOrder: orderOf(targets),
       };
     },
