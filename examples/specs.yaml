@@ -11,12 +11,13 @@
     - { type: ResizeToFill, width: 96, height: 96 }
   format: auto
 
-# 800 px wide, and again at 400 px for srcset.
+# 800 px wide, and again at 400 px for srcset. Only AVIF is rendered on upload, and the rest when a browser needs it.
 - id: photos:card
   source: photos/
   processors:
     - { type: ResizeToFit, width: 800, upscale: false }
   format: auto
+  eagerFormats: [avif]
   widths: [400]
 
 # Rendered when the CDN is first asked for it.

@@ -37,7 +37,7 @@ function props(given: string | UrlSpec, image: ImageRef, options: MarkupOptions,
   const { baseUrl = "", ...rest } = options;
   const { format, attributes } = splitFormat(spec, rest);
   const files = isLone ? filesForImg(spec, image, { format, hasCdn: baseUrl !== "" }) : filesOf(spec, image);
-  return propsOf(files, (key) => addressOf(baseUrl, key, versionOf(image, options.versioned)), image, attributes);
+  return propsOf(files, (key) => addressOf(baseUrl, key, versionOf(image, key, options.versioned)), image, attributes);
 }
 
 /** The URL of a rendition. If you pass only a spec's id, `format` and `width` are not checked against the spec. */
@@ -46,7 +46,7 @@ export function url(spec: string | UrlSpec, image: ImageRef, options: UrlOptions
   const known = typeof spec === "string" ? { id: spec, format, widths: listOf(width ?? []) } : spec;
   requirePublic(known, image);
   const key = keyForUrl(known, image, { format, width, hasCdn: baseUrl !== "" });
-  return addressOf(baseUrl, key, versionOf(image, versioned));
+  return addressOf(baseUrl, key, versionOf(image, key, versioned));
 }
 
 /** The props of a `<source>` for each of the spec's formats, and of the `<img>` that follows them. */

@@ -47,6 +47,7 @@ const SPEC_ONLY = [
   "cacheControl",
   "fallback",
   "edits",
+  "eagerFormats",
 ];
 
 export const isRuleOnly = (typed: string): boolean => RULE_ONLY.some((name) => fold(name) === fold(typed));

@@ -54,5 +54,15 @@ export function effectOf(spec: Spec): string {
   ];
   const choice = spec.autoFormat ? "auto" : spec.formats.length;
   const { source, strategy, namer, cacheControl, fallback } = spec;
-  return digest([digested(recipe), choice, references, source, strategy, namer, cacheControl, fallback]);
+  return digest([
+    digested(recipe),
+    choice,
+    references,
+    source,
+    strategy,
+    namer,
+    cacheControl,
+    fallback,
+    spec.eagerFormats?.toSorted(),
+  ]);
 }

@@ -28,6 +28,9 @@ export function guessDefaultFormat(key: string): OutputFormat {
 /** `format: auto` writes one of these, for browsers that show neither AVIF nor WebP. */
 export const SHOWN_EVERYWHERE: readonly OutputFormat[] = ["jpeg", "png", "gif"];
 
+/** The formats that browsers show, by the size of their files. */
+export const SMALLEST_FIRST: readonly OutputFormat[] = ["avif", "webp", "jpeg", "png", "gif"];
+
 /** Every format that `format: auto` writes for one picture or another. */
 export const AUTO_FORMATS: readonly OutputFormat[] = SHOWN_BY_BROWSERS;
 export const MOST_AUTO_FORMATS = 3;
@@ -47,4 +50,10 @@ export function guessAutoFormats(key: string, mayAnimate = true): OutputFormat[]
 export function standInFormat(asked: OutputFormat, formats: readonly OutputFormat[]): OutputFormat {
   if (formats.includes(asked)) return asked;
   return asked === "avif" ? "webp" : (formats[0] ?? asked);
+}
+
+/** Which of one image's formats are rendered on upload: the listed ones, or its best if it has none of them. */
+export function eagerAmong(formats: readonly OutputFormat[], listed = formats): readonly OutputFormat[] {
+  const eager = formats.filter((format) => listed.includes(format));
+  return eager.length > 0 ? eager : [...SMALLEST_FIRST, ...formats].filter((one) => formats.includes(one)).slice(0, 1);
 }

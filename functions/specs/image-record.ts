@@ -75,6 +75,8 @@ export interface ImageRecord {
   /** Its crop, focus and rotation. Absent if there are none. */
   edits?: Edits;
   updatedAt: string;
+  /** What versioned URLs are made from. Its form is internal. Absent until a ready image's record changes. */
+  fileVersions?: Record<string, string>;
   bytes?: number;
   format?: SourceFormat | "zip";
   width?: number;

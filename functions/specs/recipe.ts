@@ -53,7 +53,9 @@ function optionsFor(format: OutputFormat, given: EncoderOptions): EncoderOptions
 }
 
 function outputOf(format: OutputFormat, drawing: Drawing, metadata: Metadata): { output: Output; warning?: string } {
-  const { quality: given, ...others } = drawing.options;
+  const { quality: given, effort, ...rest } = drawing.options;
+  const efforts: Partial<Record<OutputFormat, number>> = typeof effort === "object" ? effort : { [format]: effort };
+  const others = { ...rest, effort: efforts[format] };
   const { value, warning } = resolveQuality(qualityIn(format, given), metadata);
   const quality = value ?? (drawing.autoFormat ? DEFAULT_LEVEL : undefined);
   if (typeof quality !== "string")

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Access } from "./access.ts";
-import { FORMAT_ALIASES, MOST_AUTO_FORMATS, OUTPUT_FORMATS, type OutputFormat } from "./formats.ts";
+import { AUTO_FORMATS, FORMAT_ALIASES, MOST_AUTO_FORMATS, OUTPUT_FORMATS, type OutputFormat } from "./formats.ts";
 import { hints, keyword } from "./hand-typed.ts";
 import type { Limits } from "./limits.ts";
 import { flawOfTemplate, nameTemplate } from "./name-templates.ts";
@@ -19,6 +19,8 @@ export interface Vocabulary {
   readonly limits: Limits;
 }
 
+const effort = z.int().min(0).max(10);
+
 const encoderOptions = z.strictObject({
   quality: quality
     .optional()
@@ -27,7 +29,12 @@ const encoderOptions = z.strictObject({
     ),
   progressive: z.boolean().optional().describe("JPEG, PNG and GIF"),
   lossless: z.boolean().optional().describe("WebP, AVIF and TIFF"),
-  effort: z.int().min(0).max(10).optional().describe("CPU spent on a smaller PNG, WebP, AVIF or GIF"),
+  effort: z
+    .union([effort, z.strictObject({ avif: effort, webp: effort, png: effort, gif: effort }).partial()], {
+      error: 'must be a whole number from 0 to 10, or a map of those by format, such as {"avif": 0}',
+    })
+    .optional()
+    .describe("CPU spent on a smaller PNG, WebP, AVIF or GIF: one number, or a map by format"),
   chromaSubsampling: keyword(["4:2:0", "4:4:4"], { "420": "4:2:0", "444": "4:4:4" })
     .optional()
     .describe("JPEG and AVIF"),
@@ -35,8 +42,11 @@ const encoderOptions = z.strictObject({
   mozjpeg: z.boolean().optional().describe("JPEG: smaller files for more CPU"),
 });
 
-/** The options of one file, in which the quality is a plain number. */
-export type EncoderOptions = Omit<z.output<typeof encoderOptions>, "quality"> & { quality?: number };
+/** The options of one file, in which the quality and the effort are plain numbers. */
+export type EncoderOptions = Omit<z.output<typeof encoderOptions>, "quality" | "effort"> & {
+  quality?: number;
+  effort?: number;
+};
 
 /** The part of a spec that says what to draw. A rule's `process` may hold one inline. */
 export interface Drawing {
@@ -55,6 +65,8 @@ export interface Spec extends Drawing {
   readonly source: readonly string[];
   readonly widths: readonly number[];
   readonly strategy: "eager" | "onDemand";
+  /** Only these formats are rendered on upload, and the others on their first request. */
+  readonly eagerFormats?: readonly OutputFormat[];
   readonly namer: Namer;
   readonly cacheControl: string;
   readonly fallback?: string;
@@ -105,6 +117,17 @@ export const inlineDrawing = (vocabulary: Vocabulary) =>
     .register(hints, { pointer: drawingAttributeFor })
     .transform(({ format, ...drawing }): Drawing => ({ ...drawing, ...formatFields(format && [format]) }));
 
+function conflictWith(
+  eagerFormats: readonly OutputFormat[],
+  { strategy, namer }: Pick<Spec, "strategy" | "namer">,
+  formats: readonly OutputFormat[],
+): string | undefined {
+  if (strategy === "onDemand") return 'can\'t go with "onDemand", which renders nothing on upload; remove one';
+  if (namer !== "stable") return 'a hashed name is unknown until it is rendered, so this needs the namer "stable"';
+  const other = eagerFormats.find((format) => !formats.includes(format));
+  return other && `"${other}" is not one of the spec's formats; list it in format, or use format: auto`;
+}
+
 export const specSchema = (vocabulary: Vocabulary) =>
   z
     .strictObject({
@@ -120,6 +143,11 @@ export const specSchema = (vocabulary: Vocabulary) =>
         ),
       widths: z.array(side).default([]).describe("Also write the result at these widths, for srcset"),
       strategy: keyword(["eager", "onDemand"], { optimistic: "eager", justInTime: "onDemand" }).default("eager"),
+      eagerFormats: z
+        .array(keyword(OUTPUT_FORMATS, FORMAT_ALIASES))
+        .min(1)
+        .optional()
+        .describe("Only these formats are rendered on upload, and the others on their first request. It needs the CDN"),
       namer: z
         .union([keyword(NAMERS), nameTemplate], {
           error: `must be one of ${NAMERS.join(", ")}, or a template with {hash} and {ext}`,
@@ -138,7 +166,7 @@ export const specSchema = (vocabulary: Vocabulary) =>
       ...annotations,
     })
     .register(hints, { pointer: specAttributeFor })
-    .superRefine(({ strategy, namer, format, widths }, context) => {
+    .superRefine(({ strategy, namer, format, widths, eagerFormats }, context) => {
       if (strategy === "onDemand" && namer !== "stable") {
         const message = 'a hashed name is unknown until it is rendered, so "onDemand" needs "stable"';
         context.addIssue({ code: "custom", path: ["namer"], message });
@@ -146,6 +174,9 @@ export const specSchema = (vocabulary: Vocabulary) =>
       const flaw = isTemplate(namer) && flawOfTemplate(namer);
       if (flaw) context.addIssue({ code: "custom", path: ["namer"], message: flaw });
       const { autoFormat, formats } = formatFields(format);
+      const conflict =
+        eagerFormats && conflictWith(eagerFormats, { strategy, namer }, autoFormat ? AUTO_FORMATS : formats);
+      if (conflict) context.addIssue({ code: "custom", path: ["eagerFormats"], message: conflict });
       if (autoFormat && formats.length > 0) {
         const message = '"auto" chooses the formats, so it can\'t be listed with others; give it alone';
         context.addIssue({ code: "custom", path: ["format"], message });

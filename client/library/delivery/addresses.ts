@@ -31,7 +31,7 @@ interface Route extends SigningOptions {
   isPrivate: boolean;
   /** Returns a signed S3 URL for a public file, even if there is a CDN. */
   signed?: boolean;
-  version?: string;
+  versionOf?(key: string): string | undefined;
 }
 
 const NO_RECORDS: Catalog = { specs: [], rules: [], invalid: [], readers: new Map() };
@@ -43,16 +43,17 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
   const catalogIfReadable = () => specs.catalog().catch(() => NO_RECORDS);
 
   async function addressAt(key: string, route: Route): Promise<string> {
-    if (route.isPrivate) return sign.privateFile(asPrivate(key), route);
+    const terms = { expiresIn: route.expiresIn, version: route.versionOf?.(key) };
+    if (route.isPrivate) return sign.privateFile(asPrivate(key), terms);
     return baseUrl === undefined || route.signed
-      ? sign.object(deployment.renditionsBucket, key, route)
-      : addressOf(baseUrl, checkKey(key), route.version);
+      ? sign.object(deployment.renditionsBucket, key, terms)
+      : addressOf(baseUrl, checkKey(key), terms.version);
   }
 
   const routeOf = (image: ImageRef, isPrivate: boolean, options: AddressOptions): Route => ({
     isPrivate,
     expiresIn: options.expiresIn,
-    version: versionOf(image, options.versioned ?? defaults.versioned),
+    versionOf: (key) => versionOf(image, key, options.versioned ?? defaults.versioned),
   });
 
   async function urlSpec(id: string, hasCdn: boolean, image?: ImageRef): Promise<UrlSpec> {
@@ -64,6 +65,7 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
     return {
       ...{ id, ...formats, widths: spec.widths, namer: spec.namer, size },
       ...(isOnDemand && hasCdn && { strategy: "onDemand" }),
+      ...(spec.eagerFormats && hasCdn && { eagerFormats: spec.eagerFormats }),
       ...(spec.autoFormat && !hasCdn && { cdn: false }),
     };
   }
@@ -74,12 +76,12 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
    */
   async function resolve(id: string, given: ImageRef, options: AddressOptions, signed = false) {
     const key = sourceKeyOf(given);
-    const { namer, formats, widths } = (await specs.find(id)).spec;
+    const { namer, formats, widths, eagerFormats } = (await specs.find(id)).spec;
     const isPrivate = await isPrivateImage(connection, await specs.catalog(), id, given);
     const isFromS3 = isPrivate ? !sign.hasCdn : signed || baseUrl === undefined;
     const needsRecord =
       typeof given === "string"
-        ? namer !== "stable" || (isFromS3 && (formats.length === 0 || widths.length > 0))
+        ? namer !== "stable" || (isFromS3 && (formats.length === 0 || widths.length > 0 || eagerFormats !== undefined))
         : // A key with no room for the prefix gets a new name when it is made private.
           isPrivate && given.renditions?.some((file) => file.spec === id && !fitsInKey(asPrivate(file.key)));
     const image = needsRecord ? await get(connection, key) : given;
@@ -94,7 +96,7 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
     const { format, attributes } = splitFormat(spec, options);
     const files = isLone ? filesForImg(spec, image, { format, hasCdn }) : filesOf(spec, image);
     if (!route.isPrivate && baseUrl !== undefined) {
-      return propsOf(files, (key) => addressOf(baseUrl, key, route.version), image, attributes);
+      return propsOf(files, (key) => addressOf(baseUrl, key, route.versionOf?.(key)), image, attributes);
     }
     const signed = new Map(
       await Promise.all(files.map(async ({ key }) => [key, await addressAt(key, route)] as const)),
@@ -138,7 +140,7 @@ export function addresses(connection: Connection, specs: SpecCache, defaults: Ve
       }
       const isPrivate = await isPrivateImage(connection, catalog, key.slice(0, key.indexOf("/")), image);
       const route = routeOf(image, isPrivate, options);
-      return isPrivate ? addressAt(key, route) : addressOf(baseUrl, key, route.version);
+      return isPrivate ? addressAt(key, route) : addressOf(baseUrl, key, route.versionOf?.(key));
     },
 
     urlSpec: async (id: string): Promise<UrlSpec> => ({

@@ -28,6 +28,7 @@ export interface UrlSpec {
   /** The width and height of the full-size result, where they are the same for every image. */
   readonly size?: { readonly width?: number; readonly height?: number };
   readonly strategy?: "eager" | "onDemand";
+  readonly eagerFormats?: readonly OutputFormat[];
   readonly access?: Access;
   /** The `source` patterns of the rules that make images private. */
   readonly privateSources?: readonly string[];
@@ -68,17 +69,22 @@ export const isAuto = ({ format }: Pick<UrlSpec, "format">): boolean => String(f
 
 export const hasStableNames = ({ namer = "stable" }: UrlSpec): boolean => namer.trim().toLowerCase() === "stable";
 
-const isOnDemand = ({ strategy = "eager" }: UrlSpec) => /demand|just/i.test(strategy);
+const rendersOnRequest = ({ strategy = "eager", eagerFormats }: UrlSpec) =>
+  eagerFormats !== undefined || /demand|just/i.test(strategy);
 
 export const listsPrivate = (image: ImageRef, spec: string): boolean =>
   typeof image === "object" &&
   (image?.renditions ?? []).some((file) => file.spec === spec && (file.private || isPrivateKey(file.key)));
 
 /** Only a record says what a source really has. The CDN answers a wrong guess with the file that there is. */
-function likelyFormats(spec: UrlSpec, source: string, listed: readonly SpecFile[]): OutputFormat[] {
+function likelyFormats(spec: UrlSpec, image: ImageRef, listed: readonly SpecFile[]): OutputFormat[] {
+  const source = sourceKeyOf(image);
   const plain = listed.find(({ format }) => SHOWN_EVERYWHERE.includes(format))?.format;
   if (isAuto(spec) && plain) return autoFormats({ hasAlpha: plain === "png", isAnimated: plain === "gif" });
-  if (isAuto(spec)) return guessAutoFormats(source, spec.animated !== false);
+  const frames = typeof image === "object" ? image.frames : undefined;
+  const mayAnimate = spec.animated !== false && frames !== 1;
+  if (isAuto(spec) && mayAnimate && frames) return autoFormats({ hasAlpha: false, isAnimated: true });
+  if (isAuto(spec)) return guessAutoFormats(source, mayAnimate);
   const formats = listOf(spec.format ?? []).map(formatOf);
   return formats.length > 0 ? formats : [listed[0]?.format ?? guessDefaultFormat(source)];
 }
@@ -91,8 +97,8 @@ export function filesOf(spec: UrlSpec, image: ImageRef): SpecFile[] {
   const listed = (typeof image === "string" ? [] : (image.renditions ?? []))
     .filter((file) => file.spec === id)
     .map((file) => ({ ...file, variant: variantOf(file) }));
-  // Of an on-demand spec, a record lists only the files that have been asked for so far.
-  if (listed.length > 0 && !isOnDemand(spec)) return listed;
+  // Of the files that are rendered on request, a record lists only those that have been asked for so far.
+  if (listed.length > 0 && !rendersOnRequest(spec)) return listed;
   if (!hasStableNames(spec)) {
     throw typeof image === "string"
       ? badInput(`The spec ${named(id)} has hashed names. Pass the image's record instead of its key.`)
@@ -104,7 +110,7 @@ export function filesOf(spec: UrlSpec, image: ImageRef): SpecFile[] {
   const variants = widths
     .map((width) => checkWhole("A width", Number(width), DEFAULT_LIMITS.renditionSide))
     .filter((width) => width <= (size?.width ?? Infinity));
-  const calledFor = likelyFormats(spec, source, listed).flatMap((format): SpecFile[] => [
+  const calledFor = likelyFormats(spec, image, listed).flatMap((format): SpecFile[] => [
     { key: stableKey({ spec: id, source, format }), format, ...size },
     ...variants.map((width) => ({
       key: stableKey({ spec: id, source, format, width }),

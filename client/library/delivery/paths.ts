@@ -1,4 +1,5 @@
 /** A file's key as an address. This module imports nothing that a browser lacks. */
+import { versionOfFile } from "../../../functions/specs/file-versions.ts";
 import { keepDotSegments, pathOfKey } from "../../../functions/specs/url-path.ts";
 import type { ImageRef } from "./files.ts";
 
@@ -10,11 +11,6 @@ export interface VersionOptions {
 export const addressOf = (baseUrl: string, key: string, version?: string): string =>
   baseUrl.replace(/\/$/, "") + keepDotSegments(pathOfKey(key)) + (version ? `?v=${version}` : "");
 
-/**
- * `updatedAt` changes only once the new files are stored. `etag` changes before that, and a version made from it would
- * let the old bytes be cached under the new URL.
- */
-export function versionOf(image: ImageRef, versioned = false): string | undefined {
-  const time = versioned && typeof image === "object" ? new Date(image.updatedAt ?? Number.NaN).getTime() : Number.NaN;
-  return Number.isNaN(time) ? undefined : time.toString(36);
-}
+/** Versions change only once the new files are stored, so that the old bytes are never cached under a new URL. */
+export const versionOf = (image: ImageRef, key: string, versioned = false): string | undefined =>
+  versioned && typeof image === "object" ? versionOfFile(image, key) : undefined;

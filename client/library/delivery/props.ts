@@ -1,6 +1,7 @@
 /** The attributes of `<img>` and `<source>`, under React's names. This module imports nothing that a browser lacks. */
+
 import { thumbHashToDataURL } from "thumbhash";
-import { mediaTypeOf, type OutputFormat } from "../../../functions/specs/formats.ts";
+import { mediaTypeOf, type OutputFormat, SMALLEST_FIRST } from "../../../functions/specs/formats.ts";
 import type { ImageRef, SpecFile } from "./files.ts";
 
 export type Style = Record<string, string | number | undefined>;
@@ -49,8 +50,6 @@ export interface PictureProps {
   img: ImgProps;
 }
 
-/** A browser takes the first source that it can show, so the smallest formats lead. */
-const SMALLEST_FIRST: readonly OutputFormat[] = ["avif", "webp", "jpeg", "png", "gif"];
 const SAFEST_FIRST: readonly OutputFormat[] = ["jpeg", "png", "gif", "webp", "avif", "tiff"];
 
 function placeholderOf(image: ImageRef, wanted: ImageAttributes["placeholder"]): Style {
@@ -124,6 +123,7 @@ export function propsOf(
   const sizes = srcSet && (givenSizes ?? (shown ? `(max-width: ${shown}px) 100vw, ${shown}px` : "100vw"));
   const img = { src: addressOf(main.key), srcSet, sizes, ...sides, alt, ...own };
   return {
+    // A browser takes the first source that it can show.
     sources: fullSizeOf(files, SMALLEST_FIRST).map((file) =>
       defined({ type: mediaTypeOf(file.format), srcSet: srcSetOf(file) ?? addressOf(file.key), sizes }),
     ),

@@ -16,7 +16,7 @@ const MOST_FRUITLESS_TRIES = 8;
 
 const OPTIONAL_ATTRIBUTES = [
   ...(["etag", "uploadId", "metadata", "edits", "bytes", "format", "width", "height", "frames"] as const),
-  ...(["color", "thumbhash", "details"] as const),
+  ...(["color", "thumbhash", "details", "fileVersions"] as const),
 ];
 
 /** Names each attribute, so that one that a later release keeps for itself never reaches a caller. */

@@ -4,9 +4,11 @@ import type { Catalog, CatalogReader } from "../../../functions/specs/catalog.ts
 import { type CheckedRecord, checkRecords } from "../../../functions/specs/check.ts";
 import type { Entry } from "../../../functions/specs/entries.ts";
 import { asJson } from "../../../functions/specs/json.ts";
+import { warningsWithoutCdn } from "../../../functions/specs/no-cdn.ts";
 import { describeIssue, describeIssues } from "../../../functions/specs/reading.ts";
 import { EVERY_KEY } from "../../../functions/specs/sources.ts";
 import { quote } from "../../../functions/specs/spelling.ts";
+import type { Deployment } from "../../../functions/storage/deployment.ts";
 import { RenditorError } from "../error.ts";
 import type { Vocabulary } from "../vocabulary.ts";
 import { accessWarnings, lostKindIssues } from "./access-checks.ts";
@@ -23,10 +25,16 @@ export function withAccessWarnings(
 }
 
 /** Checks records as they would be written to a deployment whose table holds `entries`. */
-export function checkAmong({ readCatalog }: Vocabulary, entries: readonly Entry[], typed: readonly unknown[]) {
+export function checkAmong(
+  { readCatalog, deployment }: Vocabulary & { deployment?: Deployment },
+  entries: readonly Entry[],
+  typed: readonly unknown[],
+) {
   const all = checkRecords(readCatalog, asDeployed(entries, readCatalog), typed.map(asJson));
   const table = [...entries.filter(({ id }) => !all.some((one) => one.id === id)), ...all.map(({ record }) => record)];
-  return all.map((checked): CheckedRecord => {
+  return all.map((one): CheckedRecord => {
+    const lacking = deployment && !deployment.cdnUrl ? warningsWithoutCdn(one.record) : [];
+    const checked = { ...one, warnings: [...one.warnings, ...lacking] };
     const issues = checked.problem ? [] : lostKindIssues(checked.record, entries);
     return issues.length > 0
       ? { ...checked, issues, problem: describeIssues(issues) }

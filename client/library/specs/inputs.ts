@@ -27,7 +27,8 @@ type QualityInput = number | "auto" | Level | FromMetadata;
 
 type DrawingInput = {
   processors?: readonly ProcessorCallInput[];
-  options?: Omit<EncoderOptions, "quality"> & {
+  options?: Omit<EncoderOptions, "quality" | "effort"> & {
+    effort?: number | { [Format in "avif" | "webp" | "png" | "gif"]?: number };
     quality?: QualityInput | { [Format in FormatWithQuality]?: QualityInput };
   };
   animated?: boolean;
@@ -40,6 +41,7 @@ export type SpecInput = Common &
     format?: "auto" | OneOrMore<OutputFormat>;
     widths?: readonly number[];
     strategy?: "eager" | "onDemand";
+    eagerFormats?: readonly OutputFormat[];
     namer?: Namer;
     cacheControl?: string;
     fallback?: string;

@@ -1,4 +1,5 @@
 /** The last transition of a piece of work: the record gets its status, and the outbox what the change calls for. */
+import { versionsAfter } from "../../specs/file-versions.ts";
 import { digest } from "../../specs/fingerprints.ts";
 import type { ImageError, ImageRecord, ImageStatus } from "../../specs/image-record.ts";
 import type { ImageState } from "../../storage/image-state.ts";
@@ -62,7 +63,10 @@ export function conclude({ now, observer, purgeQueue }: Writer, lease: Lease, co
   const owed = { event: changed ? EVENTS[status] : undefined, purge: purgeQueue ? cachedNamesOf(image, purge) : [] };
   const outbox = owed.event || owed.purge.length > 0 ? owed : undefined;
   const updatedAt = changed ? new Date(now()).toISOString() : record.updatedAt;
-  lease.image = edit(image, { news: undefined, outbox }, { ...record, updatedAt });
+  // Until then, `updatedAt` is the version of every file.
+  const hasVersions = record.fileVersions !== undefined || image.record.status === "ready";
+  const fileVersions = changed && hasVersions ? versionsAfter(record, purge, updatedAt) : record.fileVersions;
+  lease.image = edit(image, { news: undefined, outbox }, { ...record, updatedAt, fileVersions });
   if (!changed) return;
   observer.info(`The image is ${status}`, { key, status, errors, renditions: record.renditions.length });
   if (METRICS[status]) observer.measure(METRICS[status], 1);

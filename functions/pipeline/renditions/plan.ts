@@ -1,9 +1,10 @@
 /** Which files an accepted image calls for, and which of them it has. It is pure. */
 
 import { fingerprint, formatFingerprintOf } from "../../specs/fingerprints.ts";
+import { eagerAmong } from "../../specs/formats.ts";
 import type { ImageError, ImageFacts } from "../../specs/image-record.ts";
 import { isOneOff, oneOffSpec, recordIdOf } from "../../specs/one-off.ts";
-import { type Recipe, recipeOf } from "../../specs/recipe.ts";
+import { formatsOf, type Recipe, recipeOf } from "../../specs/recipe.ts";
 import { appliesTo, type Spec } from "../../specs/spec.ts";
 import { quote } from "../../specs/spelling.ts";
 import type { ImageState } from "../../storage/image-state.ts";
@@ -118,6 +119,8 @@ function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: num
   const hasFailed = had.some((file) => file.state === "failed" && file.fingerprint === current && !isForced(file));
   const isSuspect = had.some(({ state }) => state === "suspect");
 
+  const onUpload = isEager ? eagerAmong(formatsOf(spec, facts), spec.eagerFormats) : [];
+
   const kept: FileEntry[] = [];
   const upToDate: FileEntry[] = [];
   const due: FileEntry[] = [];
@@ -135,7 +138,8 @@ function planSpec(view: RenditionsView, spec: Spec, facts: ImageFacts, room: num
         continue;
       }
       const isAsked = view.wanted.some((file) => isSameFile(file, ref));
-      const isOwed = isEager || asksFor(view, spec.id) || (old !== undefined && isSame && isUnfinished(old));
+      const isOwed =
+        onUpload.includes(format) || asksFor(view, spec.id) || (old !== undefined && isSame && isUnfinished(old));
       if (hasFailed || !(isAsked || isOwed)) continue;
       if (old) kept.push(old);
       if (view.onlyWanted && (!isAsked || isSuspect)) leavesWork = true;
