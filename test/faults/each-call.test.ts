@@ -18,6 +18,7 @@ const QUICK = {
     "staged and accepted",
     "staged and rejected",
     "staged beside a newer upload",
+    "an approval",
   ],
   "a kill and a delete": ["replace"],
   "a new upload": ["delete on rejection"],

@@ -1,87 +1,27 @@
-/** Each story ends with the audit of `tell`, which holds every file, record and event against the model. */
-import { describe, expect, test } from "vitest";
-import { deletesRendition, touchesOriginal, writesRendition } from "./harness/moments.ts";
+/** Erasures that meet a worker. `user.erase` audits at once that nothing is left, and `tell` that nothing comes back. */
+import { describe, test } from "vitest";
+import { auditInvariants } from "./harness/invariants.ts";
+import { movesStaged, quarantines, writesOriginal, writesRendition } from "./harness/moments.ts";
 import { tell } from "./harness/story.ts";
-import { A, B, C } from "./harness/uploads.ts";
-import { FAULTS, refusal } from "./harness/wire.ts";
+import { A, LINK_TO_A, SMALL } from "./harness/uploads.ts";
 
-const KEY = "plain/a.png";
-const FILE = `thumb/${KEY}.png`;
+const tellIn = (folder, story) => tell(story, { rules: [folder], isVersioned: true, audit: auditInvariants });
 
-async function store(world, user, content = A) {
-  await user.upload(KEY, content);
-  await world.settle();
-}
-
-describe("in a versioned bucket", () => {
-  /** Deleting a version or a delete marker uncovers `content`. S3 tells only of the removal. */
-  async function uncover(world, user, content) {
-    await user.upload(KEY, content);
-    world.intercept("created");
-    await world.send("removed", { Records: [{ eventName: "ObjectRemoved:Delete", s3: { object: { key: KEY } } }] });
-  }
-
-  test("an undelete brings the renditions back", () =>
-    tell(async (world, user) => {
-      await store(world, user);
-      await user.remove(KEY);
-      await world.settle();
-      expect(await world.rendition(FILE)).toBeUndefined();
-      await uncover(world, user, A);
-    }));
-
-  test("an undelete in the middle of the erasure does too", () =>
-    tell(async (world, user) => {
-      await store(world, user);
-      await user.remove(KEY);
-      const worker = await world.pauseAt(deletesRendition);
-      await uncover(world, user, A);
-      await worker.kill(await worker.runUntil(deletesRendition));
-    }));
-
-  test("deleting the current version renders the one before it", () =>
-    tell(async (world, user) => {
-      await store(world, user, B);
-      await store(world, user, C);
-      await uncover(world, user, B);
-    }));
-});
-
-describe("an error on the source is never read as its absence:", () => {
+describe.each([
+  ["goes on", () => {}],
+  ["is killed", async (worker, moment) => worker.kill(await worker.runUntil(moment))],
+])("nothing is left of a key that is erased while a worker, which then %s, is", (_, fate) => {
   test.each([
-    ["403", FAULTS.denied],
-    ["500", FAULTS.internalError],
-    ["404 for the bucket", (call) => refusal(call, 404, "NoSuchBucket")],
-  ])("%s", (_, fault) =>
-    tell(async (world, user) => {
-      await store(world, user);
-      world.inject((call) => touchesOriginal(call) && fault);
-      await world.send("removed", { Records: [{ eventName: "ObjectRemoved:Delete", s3: { object: { key: KEY } } }] });
-      await world.sweep();
-      await world.settle();
-      expect(world.calls.filter(deletesRendition)).toEqual([]);
-      expect((await world.record(KEY)).renditions).toHaveLength(1);
-      expect(world.deadLetters()).not.toEqual([]);
-      world.inject();
-      await world.redrive();
+    ["storing its master", "process", "upload", A, writesOriginal],
+    ["storing the image from its URL", "url", "upload", LINK_TO_A, writesOriginal],
+    ["copying it to quarantine", "quarantine", "upload", SMALL, quarantines],
+    ["moving its staged upload", "checked", "stage", A, movesStaged],
+    ["rendering the upload that has moved there", "checked", "stage", A, writesRendition],
+  ])("%s", (_, folder, action, content, moment) =>
+    tellIn(folder, async (world, user) => {
+      await user[action](`${folder}/a.png`, content);
+      await fate(await world.pauseAt(moment), moment);
+      await user.erase(`${folder}/a.png`);
     }),
   );
 });
-
-test("a file that someone else has put in a rendition's place outlives the source", () =>
-  tell(async (world, user) => {
-    await store(world, user);
-    await user.putStranger(FILE);
-    await user.remove(KEY);
-  }));
-
-test("a file that someone else writes just ahead of a first rendition is not overwritten", () =>
-  tell(async (world, user) => {
-    await user.upload(KEY, A);
-    await world.pauseAt(writesRendition);
-    await user.putStranger(FILE);
-    await world.settle();
-    expect((await world.rendition(FILE)).body.toString()).toBe("Not ours.");
-    expect((await world.record(KEY)).errors).toMatchObject([{ rule: "spec", spec: "thumb" }]);
-    await user.remove(KEY);
-  }));

@@ -1,46 +1,53 @@
-/** `npm run soak -- [--histories N] [--seed N] [--processes N]`: random histories, then every mishap in every scene. */
+/**
+ * `npm run soak -- [--histories N] [--seed N] [--processes N] [--no-scenes]`: random histories, then every mishap in
+ * every scene.
+ */
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import pLimit from "p-limit";
-import { checkHistories, FAMILY_NAMES } from "./harness/histories.ts";
+import { checkHistories, KINDS } from "./harness/histories.ts";
 import { atEachCall, MISHAPS, SCENES } from "./harness/scenes.ts";
 
-const HISTORIES_IN_A_PART = 100;
+const HISTORIES_IN_A_PART = 25;
 
 function readOptions() {
   const defaults = { histories: 2000, seed: Date.now() % 2 ** 30, processes: availableParallelism() };
   const options = Object.fromEntries(Object.keys(defaults).map((name) => [name, { type: "string" }]));
-  const given = Object.entries(parseArgs({ options }).values).map(([name, text]) => {
+  const { scenes = true, ...numbers } = parseArgs({
+    options: { ...options, scenes: { type: "boolean" } },
+    allowNegative: true,
+  }).values;
+  const given = Object.entries(numbers).map(([name, text]) => {
     if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${name} takes a positive whole number, not "${text}".`);
     return [name, Number(text)];
   });
-  return { ...defaults, ...Object.fromEntries(given) };
+  return { ...defaults, scenes, ...Object.fromEntries(given) };
 }
 
 function add(totals, counts) {
   for (const [name, count] of Object.entries(counts)) totals[name] = (totals[name] ?? 0) + count;
 }
 
-async function playPart({ mishap, family, seed, numRuns }) {
+async function playPart({ mishap, ...histories }) {
   const totals = {};
   if (mishap) {
     for (const scene of Object.values(SCENES)) add(totals, { sceneRuns: await atEachCall(scene, MISHAPS[mishap]) });
   } else {
-    await checkHistories({ family, seed, numRuns, onPlayed: (tally) => add(totals, { histories: 1, ...tally }) });
+    await checkHistories({ ...histories, onPlayed: (tally) => add(totals, { histories: 1, ...tally }) });
   }
   return totals;
 }
 
-async function soak({ histories, seed, processes }) {
+async function soak({ histories, seed, processes, scenes }) {
   const parts = [
     ...Array.from({ length: Math.ceil(histories / HISTORIES_IN_A_PART) }, (_, index) => ({
-      family: FAMILY_NAMES[index % FAMILY_NAMES.length],
+      ...KINDS[index % KINDS.length],
       seed: seed + index,
       numRuns: Math.min(HISTORIES_IN_A_PART, histories - index * HISTORIES_IN_A_PART),
     })),
-    ...Object.keys(MISHAPS).map((mishap) => ({ mishap })),
+    ...(scenes ? Object.keys(MISHAPS) : []).map((mishap) => ({ mishap })),
   ];
   const totals = {};
   console.log(`Playing ${parts.length} parts with --seed ${seed}, ${processes} at a time.`);

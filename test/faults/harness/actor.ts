@@ -2,10 +2,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { copyObject } from "./copies.ts";
 import { createCustody } from "./custody.ts";
+import { watchDrawnFiles } from "./drawn.ts";
+import { libraryCommands } from "./library.ts";
 import { lookOf } from "./looks.ts";
-import { folderOf, ONE_OFF, RULES, ruleRecordOf, specRecordOf, stagedKey } from "./model.ts";
-import { PRIVATE } from "./privacy.ts";
-import { contentWith } from "./uploads.ts";
+import { folderOf, MARK_KEY, ONE_OFF, RULES, ruleRecordOf, specRecordOf, stagedKey, targetOf } from "./model.ts";
+import { isPrivate, PRIVATE } from "./privacy.ts";
+import { createReviews } from "./reviews.ts";
+import { contentWith, MARKS } from "./uploads.ts";
 
 const inWords = (inParts) => (inParts ? ", in parts," : "");
 
@@ -14,7 +17,9 @@ export function createActor(world) {
   /** By id: what mends a record that is mistyped now. */
   const typos = new Map();
   const rules = new Map();
-  const custody = createCustody(world, rules);
+  const reviews = createReviews(world);
+  const custody = createCustody(world, rules, reviews);
+  const drawn = watchDrawnFiles(world);
   /** By key: the bytes that the user last wrote there, and whether they were a master already. */
   const written = new Map();
 
@@ -23,15 +28,35 @@ export function createActor(world) {
     access: user.closed.has(folder) ? "private" : undefined,
   });
 
-  async function beforeWriting(key, content, metadata, isMaster) {
-    await custody.beforeWriting(key, content, { isMaster });
-    written.set(key, isMaster ? undefined : content.bytes);
+  /** `terms` are those of `custody.beforeWriting`. */
+  async function beforeWriting(key, content, metadata, terms = {}) {
+    await custody.beforeWriting(key, content, terms);
+    written.set(key, terms.isMaster ? undefined : content.bytes);
+    reviews.forget(key);
+    user.departed.delete(targetOf(key));
     user.uploads.set(key, { content, metadata });
     user.past.push([key, content]);
     user.touched.add(key);
     // S3 orders the writes to two keys by the millisecond, at best.
     await sleep(2);
   }
+
+  async function beforeRemoving(key) {
+    await custody.beforeDeleting(key);
+    user.uploads.delete(key);
+    user.touched.add(key);
+  }
+
+  /** What a copy of this object is at `to`. */
+  async function copyOf(object, from, to) {
+    const known = contentWith(object.body);
+    const content = known ?? { name: `the master at ${from}`, bytes: object.body, look: await lookOf(object) };
+    const cameAsUpload = [from, stagedKey(from)].some((key) => written.get(key)?.equals(object.body));
+    if (!known) reviews.noteMove(from, to);
+    return { content, isMaster: !known && folderOf(from) === folderOf(to) && !cameAsUpload };
+  }
+
+  const request = (file, source) => drawn.follow(world.request(file), file, source);
 
   const user = {
     /** By key: the last upload, unless it has been deleted. */
@@ -40,7 +65,13 @@ export function createActor(world) {
     past: [],
     /** Every key that the user has written or deleted. */
     touched: new Set(),
+    /** By key: `removed` or `erased`, where the library has done that and the user has written nothing since. */
+    departed: new Map(),
+    /** By key: how many `calls` and `uploads` came before its last erasure. */
+    erasures: new Map(),
     specs: new Map(),
+    /** Every spec there has been. */
+    pastSpecs: [],
     /** By folder: its rule, and every rule that it has had. */
     rules,
     pastRules: new Map(),
@@ -53,6 +84,11 @@ export function createActor(world) {
     /** The keys of other people's files in the renditions bucket. */
     strangers: [],
     custody,
+    reviews,
+    drawn,
+    beforeWriting,
+    beforeRemoving,
+    copyOf,
 
     async upload(key, content, metadata) {
       world.note(`The user uploads ${content.name} to ${key} ${JSON.stringify(metadata) ?? ""}`);
@@ -74,10 +110,8 @@ export function createActor(world) {
       const object = from !== to && (await world.original(from));
       if (!object) return false;
       world.note(`The user copies${inWords(inParts)} ${from} to ${to}`);
-      const known = contentWith(object.body);
-      const content = known ?? { name: `the master at ${from}`, bytes: object.body, look: await lookOf(object) };
-      const isMaster = !known && folderOf(from) === folderOf(to) && !written.get(from)?.equals(object.body);
-      await beforeWriting(to, content, inParts ? undefined : user.uploads.get(from)?.metadata, isMaster);
+      const { content, isMaster } = await copyOf(object, from, to);
+      await beforeWriting(to, content, inParts ? undefined : user.uploads.get(from)?.metadata, { isMaster });
       await copyObject(world, from, to, { inParts });
       return true;
     },
@@ -86,15 +120,16 @@ export function createActor(world) {
     },
     async remove(key) {
       world.note(`The user deletes ${key}`);
-      await custody.beforeDeleting(key);
-      user.uploads.delete(key);
-      user.touched.add(key);
+      await beforeRemoving(key);
+      // In a versioned bucket this leaves a delete marker, even at an erased key.
+      if (user.departed.has(key)) user.departed.set(key, "removed");
       await world.remove(key);
     },
 
     async putSpec(id, spec) {
       world.note(`The user puts spec ${id} ${JSON.stringify(spec)}`);
       user.specs.set(id, spec);
+      user.pastSpecs.push(spec);
       typos.delete(id);
       await world.putSpec(specRecordOf(id, spec));
     },
@@ -132,10 +167,12 @@ export function createActor(world) {
       typos.set(folder, () => user.putRule(folder, rules.get(folder)));
       await world.putSpec({ ...recordOf(folder, rules.get(folder)), sise: 1 });
     },
-    /** Puts each mistyped record back as it last was. */
+    /** Puts each mistyped record back as it last was, and uploads a watermark that a spec lacks. */
     async mendTypos() {
       for (const mend of typos.values()) await mend();
       typos.clear();
+      const isMarkNeeded = [...user.specs.values()].some(({ coveredBy }) => coveredBy === MARK_KEY);
+      if (isMarkNeeded && !user.uploads.has(MARK_KEY)) await user.upload(MARK_KEY, MARKS[0]);
     },
 
     async generate(options) {
@@ -147,7 +184,8 @@ export function createActor(world) {
       world.note(`The user runs revalidate --apply: ${revisions.map(({ action, key }) => `${action} ${key}`)}`);
       custody.beforeRevalidating();
     },
-    /** Gives the worker that answers. */
+    /** This and `requestOneOff` give the worker that answers. */
+    request: (id, key) => request(`${isPrivate(user, id, key) ? PRIVATE : ""}${id}/${key}.png`, key),
     async requestOneOff(key) {
       world.note(`The user asks for a one-off thumbnail of ${key}`);
       const url = await (await world.client()).thumbnailUrl(key, ONE_OFF.size.join("x"), {
@@ -156,7 +194,7 @@ export function createActor(world) {
       });
       const file = decodeURIComponent(new URL(url).pathname.slice(1)).replace(PRIVATE, "");
       user.oneOffs.set(key, file.split("/")[0]);
-      return world.request(user.closed.has(folderOf(key)) ? PRIVATE + file : file);
+      return request(user.closed.has(folderOf(key)) ? PRIVATE + file : file, key);
     },
 
     async putStranger(Key) {
@@ -165,5 +203,5 @@ export function createActor(world) {
       await world.s3.send(new PutObjectCommand({ Bucket: world.deployment.renditionsBucket, Key, Body: "Not ours." }));
     },
   };
-  return user;
+  return Object.assign(user, libraryCommands(world, user));
 }

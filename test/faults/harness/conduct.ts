@@ -1,13 +1,13 @@
 /** How the handlers behaved on the way: the events that they sent and the calls that they made. */
 import assert from "node:assert/strict";
-import { isStaged, targetOf } from "./model.ts";
+import { isStaged, MARK_KEY } from "./model.ts";
 import { deletesOriginal, movesStaged } from "./moments.ts";
 
 const wasMoved = ({ calls }, key, etag) =>
   calls.some(
     (call) =>
       movesStaged(call) &&
-      call.key === targetOf(key) &&
+      call.copySource.key === key &&
       call.headers["x-amz-copy-source-if-match"] === etag &&
       call.status < 300,
   );
@@ -41,7 +41,9 @@ export function auditEvents(world, records) {
     const told = since.includes("image.rejected") || (since.includes("cleanup.started") && finishes);
     assert.ok(told, `An event is lost: nothing tells that ${key} is gone`);
   }
-  for (const { id, status, etag } of records.filter(({ status }) => ["ready", "rejected"].includes(status))) {
+  for (const { id, status, etag } of records.filter(({ status }) =>
+    ["ready", "rejected", "pending"].includes(status),
+  )) {
     const last = world.events().findLast(({ key }) => key === id);
     const told = [last?.type, last?.record?.etag];
     assert.deepEqual(told, [`image.${status}`, etag], `An event is lost: the last one for ${id} is ${told}`);
@@ -64,14 +66,18 @@ export async function auditSweep(world) {
   assert.deepEqual(drift, [], `A sweep finds drift: ${JSON.stringify(drift)}`);
 }
 
+/** The event of a delete, at a key that holds a watermark again, is all that an undelete sends. So its specs are walked. */
+const mayWalk = ({ delivered }) => delivered.some(([queue, body]) => queue === "removed" && body.includes(MARK_KEY));
+
 /** Delivers every S3 event once more. None may cost a download or a write. */
 export async function auditRepeats(world) {
+  const free = ["HeadObject", ...(mayWalk(world) ? ["ListObjectsV2"] : [])];
   const before = world.calls.length;
   await world.repeatEvents();
   await world.settle();
   const work = world.calls
     .slice(before)
-    .filter(({ service, operation, status }) => service === "s3" && operation !== "HeadObject" && status < 300);
+    .filter(({ service, operation, status }) => service === "s3" && !free.includes(operation) && status < 300);
   const named = work.map(({ operation, key }) => `${operation} ${key}`);
   assert.deepEqual(named, [], `A repeated event did work again: ${named}`);
 }

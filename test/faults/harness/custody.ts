@@ -12,8 +12,12 @@ const BLIND_MS = 2000;
 
 const stemOf = (key) => key.replace(/\.\w+$/, "");
 
-/** An archive's picture belongs at its path under the archive's name, numbered if need be. Any other belongs at its key. */
-function isHome({ key, content, picture }, candidate) {
+/**
+ * An archive's picture belongs at its path under the archive's name, numbered if need be. Any other belongs at its key,
+ * which may get a suffix if its uploader asked for that.
+ */
+function isHome({ key, content, picture, keepsBoth }, candidate) {
+  if (keepsBoth && candidate.startsWith(`${stemOf(targetOf(key))}-`)) return true;
   if (!content.entries) return candidate === targetOf(key);
   return picture.path !== undefined && candidate.startsWith(`${stemOf(key)}/${stemOf(picture.path)}`);
 }
@@ -25,9 +29,13 @@ function picturesIn(key, content) {
   return Object.entries(content.entries).map(([path, picture]) => ({ ...picture, path }));
 }
 
-const concerns = (deposit, key) => deposit.key === key || isHome(deposit, key);
+const waitsAt = (deposit, key) =>
+  deposit.key === key || (deposit.keepsBoth && isStaged(key) && isHome(deposit, targetOf(key)));
 
-function fails(rule, { content, picture, isMaster }) {
+const concerns = (deposit, key) => waitsAt(deposit, key) || isHome(deposit, key);
+
+function fails(rule, { content, picture, isMaster, staysAccepted }) {
+  if (staysAccepted) return false;
   if (content.entries && !rule.unzip) return true;
   if (content.target && !rule.fetchUrls) return true;
   return failsChecks(rule, picture.look) && !(isMaster && rule.process);
@@ -37,13 +45,14 @@ const mayBeRemoved = (deposit) =>
   deposit.rules.some((rule) => fails(rule, deposit) && (rule.onReject || isStaged(deposit.key)));
 
 async function shows(object, { picture, rules, laterRules = [], isMaster }) {
+  if (picture.hasPages) return object?.body.equals(picture.bytes);
   const seen = object && (await lookOf(object));
   const mayBeProcessed = !isMaster && [...rules, ...laterRules].some((rule) => rule.process);
   return seen && (isAlike(seen, picture.look) || (mayBeProcessed && isAlike(seen, turnedLeft(picture.look))));
 }
 
 /** `rules` is the user's map of each folder's rule. */
-export function createCustody(world, rules) {
+export function createCustody(world, rules, reviews) {
   /** One for each picture that must be kept. Its `rules` are those that may have judged it. */
   const deposits = new Set();
   /** Replaced rules, with the workers that may have read them. */
@@ -62,11 +71,12 @@ export function createCustody(world, rules) {
   async function placesOf(deposit) {
     const { key, content } = deposit;
     const places = [];
-    for (const candidate of new Set([key, targetOf(key), ...(content.entries ? await world.originalKeys() : [])])) {
+    const others = content.entries || deposit.keepsBoth ? await world.originalKeys() : [];
+    for (const candidate of new Set([key, targetOf(key), ...others])) {
       const object = concerns(deposit, candidate) ? await world.original(candidate) : undefined;
       // A staged URL is fetched before it moves.
       const forms = [content.bytes, ...(content.target ? [content.target.bytes] : [])];
-      const isAsItCame = candidate === key && forms.some((bytes) => object?.body.equals(bytes));
+      const isAsItCame = waitsAt(deposit, candidate) && forms.some((bytes) => object?.body.equals(bytes));
       if (isAsItCame || (isHome(deposit, candidate) && (await shows(object, deposit)))) places.push(candidate);
     }
     return places;
@@ -82,14 +92,20 @@ export function createCustody(world, rules) {
     return false;
   }
 
+  /** A reviewer's rejection is a failed check, by the rule of its own time. */
+  const mayBeRefused = ({ key, content, rules, laterRules = [] }) =>
+    reviews.wasRefused(key, content.bytes) &&
+    (isStaged(key) || [...rules, ...laterRules].some((rule) => rule.onReject));
+
   /** Gives the keys that hold the picture, and throws if none does and there is no good reason. */
   async function account(deposit) {
     const { key, content, picture } = deposit;
     const places = await placesOf(deposit);
-    if (places.length > 0 || mayBeRemoved(deposit) || (await wasStagedOver(deposit))) return places;
+    if (places.length > 0 || mayBeRemoved(deposit) || mayBeRefused(deposit) || (await wasStagedOver(deposit)))
+      return places;
     // Where another upload may be the newer one, a staged upload can be set aside in quarantine.
     const hasRival = deposit.hasRival || (await world.original(targetOf(key)));
-    const isSetAside = deposit.quarantined && hasRival;
+    const isSetAside = deposit.quarantined && hasRival && !deposit.keepsBoth;
     assert.ok(isSetAside, `A picture is lost: ${picture.name}, which came to ${key} as ${content.name}`);
     return places;
   }
@@ -103,12 +119,12 @@ export function createCustody(world, rules) {
     }
   }
 
-  /** An upload is arriving for as long as a message about it waits, or a typo holds it. */
+  /** An upload is arriving for as long as a message about it waits, or a typo or a review holds it. */
   async function endArrivals() {
     for (const deposit of deposits) {
       if (!deposit.isArriving || world.waitingKeys().some((key) => concerns(deposit, key))) continue;
       const statuses = [(await world.record(deposit.key))?.status, (await world.record(targetOf(deposit.key)))?.status];
-      deposit.isArriving = statuses.some((status) => ["held", "failed", "processing"].includes(status));
+      deposit.isArriving = statuses.some((status) => ["held", "pending", "failed", "processing"].includes(status));
     }
   }
 
@@ -120,27 +136,40 @@ export function createCustody(world, rules) {
       if (!concerns(deposit, key)) continue;
       const places = await account(deposit);
       if (isHome(deposit, key)) deposit.hasRival ||= Boolean(await world.original(key));
-      const isSuperseded = isOverwritten && isStaged(deposit.key) && !isStaged(key);
+      const isSuperseded = isOverwritten && isStaged(deposit.key) && !isStaged(key) && !deposit.keepsBoth;
       const isDestroyed = places.includes(key) && (isHome(deposit, key) || places.length === 1);
       if (places.length === 0 || isSuperseded || isDestroyed) deposits.delete(deposit);
     }
   }
 
+  /** A rejected picture is judged again. That may make a master of it, but no check may remove it. */
+  async function beforeJudgingAgain(key) {
+    await endArrivals();
+    for (const deposit of [...deposits].filter((one) => concerns(one, key))) {
+      const wasRejected =
+        deposit.rules.some((rule) => fails(rule, deposit)) || reviews.wasRefused(key, deposit.content.bytes);
+      if (wasRejected) deposit.laterRules = [...(deposit.laterRules ?? []), ...rulesNowFor(key)];
+    }
+  }
+
   return {
     beforeDeleting: (key) => release(key, false),
+    beforeRetrying: beforeJudgingAgain,
 
-    async beforeEditing(key) {
-      await endArrivals();
-      for (const deposit of past) if (deposit.key === key) deposit.writtenAt = world.clock.now();
-      // A rejected picture is judged again. That may make a master of it, but may never remove it.
-      for (const deposit of deposits) {
-        const wasRejected = concerns(deposit, key) && deposit.rules.some((rule) => fails(rule, deposit));
-        if (wasRejected) deposit.laterRules = [...(deposit.laterRules ?? []), ...rulesNowFor(key)];
-      }
+    beforeErasing(key) {
+      for (const deposit of deposits) if (targetOf(deposit.key) === key) deposits.delete(deposit);
     },
 
-    /** `isMaster` is for a copy of what the folder's rule has made. */
-    async beforeWriting(key, content, { isMaster = false } = {}) {
+    async beforeEditing(key) {
+      await beforeJudgingAgain(key);
+      for (const deposit of past) if (deposit.key === key) deposit.writtenAt = world.clock.now();
+    },
+
+    /**
+     * `isMaster` is for a copy of what the folder's rule has made, and `staysAccepted` for a master that is restored.
+     * `keepsBoth` is for a staged upload that takes another name if its own is taken.
+     */
+    async beforeWriting(key, content, { isMaster = false, staysAccepted = false, keepsBoth = false } = {}) {
       await release(key, true);
       const hasRival = isStaged(key) && Boolean(await world.original(targetOf(key)));
       const earlier = [...deposits];
@@ -154,7 +183,7 @@ export function createCustody(world, rules) {
       for (const picture of picturesIn(key, content)) {
         if (!picture.look) continue;
         const deposit = { key, content, picture, isMaster, hasRival, writtenAt, isArriving: true, stagedOver: [] };
-        deposits.add(Object.assign(deposit, { rules: rulesNowFor(key) }));
+        deposits.add(Object.assign(deposit, { staysAccepted, keepsBoth, rules: rulesNowFor(key) }));
         if (isRepeat && staged)
           deposit.stagedOver = past.filter(
             (one) => one.key === stagedKey(key) && staged.body.equals(one.content.bytes),
@@ -163,7 +192,7 @@ export function createCustody(world, rules) {
         // An entry may be found in place already, in an object that a waiting staged upload then replaces.
         if (picture.path)
           deposit.stagedOver = earlier.filter((one) => isStaged(one.key) && isHome(deposit, targetOf(one.key)));
-        if (!isStaged(key)) continue;
+        if (!isStaged(key) || keepsBoth) continue;
         for (const old of earlier.filter((one) => isHome(one, targetOf(key)))) old.stagedOver.push(deposit);
       }
     },

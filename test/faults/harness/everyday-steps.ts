@@ -1,7 +1,8 @@
 /** Steps whose outcome depends on timing: what is copied may have been processed or not, and a rule may come too late. */
 import * as fc from "fast-check";
 import { atLeast, folderOf, RULES, TURN } from "./model.ts";
-import { index, nth, STEPS, w } from "./steps.ts";
+import { restoreAtRest } from "./restores.ts";
+import { advance, index, nth, STEPS, w } from "./steps.ts";
 import {
   A,
   B,
@@ -12,13 +13,14 @@ import {
   JUNK,
   LINK_TO_A,
   LINK_TO_B,
+  PAGES,
   PARTY,
   SECOND_TRIP,
   SMALL,
   TRIP,
 } from "./uploads.ts";
 
-const pairIn = (folder) => [`${folder}/a.png`, `${folder}/b.png`];
+export const pairIn = (folder) => [`${folder}/a.png`, `${folder}/b.png`];
 
 /** A history plays on one of these sets of keys, so that its steps meet. */
 export const NEIGHBOURS = [
@@ -35,7 +37,7 @@ const isArchive = (key) => /\.(zip|kra)$/.test(key);
 
 function contentsFor(key) {
   if (isArchive(key)) return [TRIP, SECOND_TRIP, PARTY, HIDDEN];
-  return key.startsWith("url/") ? [LINK_TO_A, LINK_TO_B, DEAD_LINK, C] : [A, D, B, C, SMALL, JUNK];
+  return key.startsWith("url/") ? [LINK_TO_A, LINK_TO_B, DEAD_LINK, C] : [A, D, B, C, SMALL, JUNK, PAGES];
 }
 
 /** Each is laid over the folder's usual rule. */
@@ -76,6 +78,38 @@ export const EVERYDAY_STEPS = {
     weight: 14,
     run: ({ user, key, to, inParts, renames }) =>
       isArchive(key) === isArchive(to) && user[renames ? "rename" : "copy"](key, to, { inParts }),
+  },
+  stageOrRename: {
+    weight: 5,
+    drawn: { key: index, content: index, rival: fc.option(index, { freq: 2 }) },
+    async run({ user, key, content, rival }) {
+      if (isArchive(key)) return;
+      await user.stageOrRename(key, nth(contentsFor(key), content));
+      if (rival !== null) await user.upload(key, nth(contentsFor(key), rival));
+    },
+  },
+  move: {
+    weight: 8,
+    // With `calls`, a worker gets only that far before the move times out.
+    drawn: {
+      key: index,
+      to: index,
+      ifExists: fc.constantFrom("fail", "overwrite"),
+      calls: fc.option(fc.nat(19), { freq: 2 }),
+    },
+    run({ world, user, key, to, ifExists, calls }) {
+      const meanwhile = async () =>
+        calls === null ? world.settle() : advance(await world.start("source-created"), calls);
+      return ![key, to].some(isArchive) && user.move(key, to, { ifExists, meanwhile });
+    },
+  },
+  restore: {
+    weight: 10,
+    drawn: { key: index, version: index, isAtRest: fc.boolean() },
+    run({ world, user, key, version, isAtRest }) {
+      const choose = (versions) => nth(versions, version);
+      return !isArchive(key) && (isAtRest ? restoreAtRest(world, user, key, choose) : user.restore(key, choose));
+    },
   },
   editRule: {
     weight: 10,

@@ -4,24 +4,29 @@ import { EVERYDAY_STEPS, NEIGHBOURS } from "./everyday-steps.ts";
 import { auditInvariants } from "./invariants.ts";
 import { RULES } from "./model.ts";
 import { randomOf } from "./random.ts";
+import { REVIEW_STEPS, REVIEWED_NEIGHBOURS } from "./review-steps.ts";
 import { advance, CONTENTS, nth, STEPS } from "./steps.ts";
 import { THUMB, tell } from "./story.ts";
 import { FAULTS } from "./wire.ts";
 
 const plainRecord = (fields) => fc.record(fields, { noNullPrototype: true });
 
-/** `exact` keeps to what the model can predict. `everyday` does anything, and is held to invariants. */
+/** `exact` keeps to what the model can predict. The others do anything, and are held to invariants. */
 const FAMILIES = {
   exact: {
     steps: STEPS,
     keys: fc.uniqueArray(fc.constantFrom(...Object.keys(CONTENTS)), { minLength: 1, maxLength: 3 }),
   },
   everyday: { steps: EVERYDAY_STEPS, keys: fc.constantFrom(...NEIGHBOURS), audit: auditInvariants },
+  review: { steps: REVIEW_STEPS, keys: fc.constantFrom(...REVIEWED_NEIGHBOURS), audit: auditInvariants },
 };
 
-export const FAMILY_NAMES = Object.keys(FAMILIES);
+/** Each family, on a bucket without versions and on one with them. */
+export const KINDS = Object.keys(FAMILIES).flatMap((family) =>
+  [false, true].map((isVersioned) => ({ family, isVersioned })),
+);
 
-function historiesOf(family) {
+function historiesOf(family, isVersioned) {
   const { steps, keys } = FAMILIES[family];
   const step = fc.oneof(
     ...Object.entries(steps).map(([name, { weight, drawn }]) => ({
@@ -32,6 +37,7 @@ function historiesOf(family) {
   return fc.noBias(
     plainRecord({
       family: fc.constant(family),
+      isVersioned: fc.constant(isVersioned),
       keys,
       steps: fc.array(step, { maxLength: 60, size: "max" }),
       /** The share of calls that meet a fault after the last step. */
@@ -59,7 +65,7 @@ async function runOut(world, { seed, faultRate }) {
 
 /** Plays and audits a history, and gives counts of what happened in it. */
 export function play(history, options) {
-  const { keys, steps, pageSize, seed } = history;
+  const { keys, steps, pageSize, isVersioned, seed } = history;
   const family = FAMILIES[history.family];
   async function story(world, user) {
     for (const step of steps) {
@@ -71,11 +77,14 @@ export function play(history, options) {
     return world.tally();
   }
   const rules = Object.keys(RULES).filter((folder) => keys.some((key) => key.startsWith(`${folder}/`)));
-  return tell(story, { specs: { one: THUMB }, rules, pageSize, seed, audit: family.audit, ...options });
+  return tell(story, { specs: { one: THUMB }, rules, pageSize, isVersioned, seed, audit: family.audit, ...options });
 }
 
 /** Throws the smallest failing history that fast-check can find, with its story. */
-export function checkHistories({ family = "exact", onPlayed = () => {}, tamper, ...parameters }) {
-  const holds = fc.property(historiesOf(family), async (history) => void onPlayed(await play(history, { tamper })));
+export function checkHistories({ family = "exact", isVersioned = false, onPlayed = () => {}, tamper, ...parameters }) {
+  const holds = fc.property(
+    historiesOf(family, isVersioned),
+    async (history) => void onPlayed(await play(history, { tamper })),
+  );
   return fc.assert(holds, parameters);
 }

@@ -20,20 +20,27 @@ function auditVerdict(user, original, look, { id, status, errors, warnings }) {
   if (mayHaveBeenHeld && !look && status === "held") return assert.match(errors[0].message, /revalidate --apply/);
   const allowed = new Set(
     rules.flatMap((rule) => {
-      if (look) return failsChecks(rule, look) ? ["rejected", ...(content ? [] : ["ready"])] : "ready";
+      // Whether a ready picture had its approval is for `reviews.ts` to say.
+      const passed = ["ready", ...(rule.review ? ["pending"] : [])];
+      if (look) return failsChecks(rule, look) ? ["rejected", ...(content ? [] : passed)] : passed;
       return content.entries && rule.unzip ? "unpacked" : "rejected";
     }),
   );
+  if (user.reviews.wasRefused(id, original.body)) allowed.add("rejected");
   assert.ok(allowed.has(status), `The record of ${id} is ${status}, not ${[...allowed].join(" or ")}`);
-  if (status !== "unpacked") assert.equal(errors.length, status === "rejected" ? 1 : 0, `${id} has the wrong errors`);
+  const isKeptWhole = status === "ready" && content?.hasPages;
+  const unexplained = errors.filter(({ message }) => !(isKeptWhole && /several pictures/.test(message)));
+  if (status !== "unpacked")
+    assert.equal(unexplained.length, status === "rejected" ? 1 : 0, `${id} has the wrong errors`);
   if (mayHaveBeenHeld) return;
   if (status === "rejected" && rules.every((rule) => rule.onReject))
     assert.match(warnings.join(), /is kept/, `${id} is rejected, and kept without a reason`);
-  if (status === "ready" && rules.every((rule) => rule.process)) assert.ok(!content, `${id} was never processed`);
+  if (status === "ready" && rules.every((rule) => rule.process))
+    assert.ok(!content || isKeptWhole, `${id} was never processed`);
 }
 
 async function auditStored(world, user, key, record) {
-  assert.ok(!isStaged(key), `${key} was neither moved nor removed`);
+  assert.ok(!isStaged(key) || record?.status === "pending", `${key} was neither moved nor removed`);
   const original = await world.original(key);
   const look = await lookOf(original);
   assert.equal(record?.etag, original.etag, `The record of ${key} is stale: it is of another upload`);

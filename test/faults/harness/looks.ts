@@ -4,7 +4,7 @@ import { lookAt, sameColors } from "../../support/pictures.ts";
 const looks = new Map();
 
 /** `undefined` if it is no picture. */
-export function lookOf({ body, etag }) {
+export function lookOf({ body, etag = body.toString("base64") }) {
   if (!looks.has(etag))
     looks.set(
       etag,

@@ -17,7 +17,13 @@ export const RULES = {
   unzip: { unzip: true },
   unzipAndDelete: { unzip: "delete" },
   url: { fetchUrls: true },
+  review: { ...wideEnough, review: true },
+  reviewMaster: { ...atLeast(60), ...TURN, onReject: "delete", review: true },
+  reviewQuarantine: { ...wideEnough, onReject: "quarantine", review: true },
 };
+
+/** The key of the watermark that random histories use. */
+export const MARK_KEY = "mark.png";
 
 export const folderOf = (key) => key.split("/")[0];
 
@@ -59,6 +65,8 @@ export function specRecordOf(
 
 const reordered = (quadrants, order) => order.map((at) => quadrants[at]);
 
+export const mirrored = (look) => ({ ...look, quadrants: reordered(look.quadrants, [1, 0, 3, 2]) });
+
 export const turnedLeft = ({ quadrants, width, height }) => ({
   quadrants: reordered(quadrants, [1, 3, 0, 2]),
   width: height,
@@ -79,6 +87,7 @@ export function fateOf(key, content) {
     const broken = look ? "dimensions" : content.name.startsWith("link") ? "url" : "content";
     return { status: "rejected", broken, bytes, removed: Boolean(rule.onReject) };
   }
+  if (rule.process && content.hasPages) return { status: "ready", broken: "spec", look, bytes };
   return rule.process ? { status: "ready", look: turnedLeft(look) } : { status: "ready", look, bytes };
 }
 
@@ -87,7 +96,7 @@ export function filesOf(id, spec, key, look, metadata) {
   const { size, mirrors, sizedByMetadata, formats = ["png"], widths = [], source = [""], namer, strategy } = spec;
   if (!source.some((prefix) => key.startsWith(prefix))) return [];
   const [width, height] = [Number((sizedByMetadata && metadata?.w) || size[0]), size[1]];
-  const quadrants = mirrors ? reordered(look.quadrants, [1, 0, 3, 2]) : look.quadrants;
+  const { quadrants } = mirrors ? mirrored(look) : look;
   return formats.flatMap((format) =>
     [undefined, ...widths].map((scaled) => ({
       spec: id,

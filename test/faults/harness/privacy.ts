@@ -1,6 +1,7 @@
 /** Who may see what, by the user's own records. It shares no code with the product. */
 import assert from "node:assert/strict";
-import { folderOf } from "./model.ts";
+import { folderOf, MARK_KEY } from "./model.ts";
+import { cardShownBy, MARKS } from "./uploads.ts";
 
 export const PRIVATE = "_private/";
 
@@ -20,6 +21,19 @@ export function watchForLeaks(world, user) {
     if (excused && !excused.some((worker) => worker.isRunning())) leaks.push(key);
   });
   return leaks;
+}
+
+/**
+ * No file that was drawn for a private spec is ever published. Its height tells which specs may have drawn it, and one
+ * of those must have been public. If that one has a watermark, the file must show it.
+ */
+export function auditPublished(user, files) {
+  for (const { key, look } of files.filter(({ isPublic }) => isPublic)) {
+    const specs = user.pastSpecs.filter(({ size }) => size[1] === look.height);
+    const explains = ({ access, coveredBy }) =>
+      access !== "private" && (coveredBy !== MARK_KEY || MARKS.includes(cardShownBy(look)));
+    assert.ok(specs.length === 0 || specs.some(explains), `A file drawn for a private spec was published: ${key}`);
+  }
 }
 
 /** Each file is in the bucket that its record says, and in the one that its spec and its rule call for. */

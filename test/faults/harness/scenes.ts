@@ -1,6 +1,6 @@
 /** Each piece of work that the pipeline does, and each thing that can befall it at any one of its calls. */
 import { auditInvariants } from "./invariants.ts";
-import { atLeast } from "./model.ts";
+import { atLeast, stagedKey, TURN } from "./model.ts";
 import { THUMB, tell, WIDER } from "./story.ts";
 import { A, B, C, D, DEAD_LINK, LINK_TO_A, PARTY, SMALL, TRIP } from "./uploads.ts";
 import { FAULTS } from "./wire.ts";
@@ -19,6 +19,18 @@ const change = (act) => ({ key: PLAIN, next: C, stored: { [PLAIN]: A }, specs: {
 /** What a mishap makes of these depends on when it comes, so they are held to invariants. */
 const timed = (key, stored, act) => ({ key, next: C, rules: [key.split("/")[0]], stored, act, audit: auditInvariants });
 const AVATAR = "checked/a.png";
+
+/** A reviewer decides on A. With `isStaged`, it waits to replace an approved C. */
+const decision = (key, verdict, { isStaged } = {}) =>
+  timed(key, { [key]: isStaged ? C : A }, async (user, world) => {
+    if (isStaged) {
+      await user.reviews.decide(key, C.bytes, "approve");
+      await world.settle();
+      await user.stage(key, A);
+      await world.settle();
+    }
+    await user.reviews.decide(isStaged ? stagedKey(key) : key, A.bytes, verdict);
+  });
 
 /** `stored` is there already, `act` sets the work going, and `next` is what the user may upload to `key` meanwhile. */
 export const SCENES = {
@@ -65,11 +77,32 @@ export const SCENES = {
     await user.stage(AVATAR, B);
     await user.upload(AVATAR, A);
   }),
+  "staged for a key that is then taken": timed(AVATAR, {}, async (user) => {
+    await user.stageOrRename(AVATAR, B);
+    await user.upload(AVATAR, A);
+  }),
+  "a master's restore": {
+    ...timed("master/a.png", { "master/a.png": A }, async (user, world) => {
+      await user.remove("master/a.png");
+      await world.settle();
+      await user.restore("master/a.png", ([newest]) => newest);
+    }),
+    isVersioned: true,
+  },
+  "a retry": timed(AVATAR, { [AVATAR]: SMALL }, async (user) => {
+    await user.putRule("checked", TURN);
+    await user.retry(AVATAR);
+  }),
+  "an upload under review": timed("review/a.png", {}, (user) => user.upload("review/a.png", A)),
+  "an approval": decision("reviewMaster/a.png", "approve"),
+  "a reviewer's rejection": decision("reviewQuarantine/a.png", "reject"),
+  "an approval of a staged upload": decision("review/a.png", "approve", { isStaged: true }),
 };
 
 const LATER = {
   "a new upload": (user, { key, next }) => user.upload(key, next),
   "a delete": (user, { key }) => user.remove(key),
+  "an erasure": (user, { key }) => user.erase(key),
   "a spec's edit": (user) => user.putSpec("thumb", { size: [20, 20] }),
 };
 
@@ -95,7 +128,7 @@ export async function atEachCall(scene, mishap, options) {
   const playWithMishapAt = (position) => async (world, user) => {
     for (const [key, content] of Object.entries(scene.stored ?? {})) await user.upload(key, content);
     await world.settle();
-    await scene.act(user);
+    await scene.act(user, world);
     let count = 0;
     await world.settle(async (worker) => {
       for (let [call] = await worker.nextCalls(); call; [call] = await worker.nextCalls()) {

@@ -1,9 +1,9 @@
 /** What a random history is made of. Each step has a `weight`, the fields that it is `drawn` with, and a `run`. */
 import * as fc from "fast-check";
-import { folderOf } from "./model.ts";
-import { isPrivate, PRIVATE } from "./privacy.ts";
+import { editDuringDownload } from "./downloads.ts";
+import { folderOf, MARK_KEY } from "./model.ts";
 import { THUMB, WIDER } from "./story.ts";
-import { A, B, C, DEAD_LINK, JUNK, LINK_TO_A, LINK_TO_B, PARTY, SMALL, TRIP } from "./uploads.ts";
+import { A, B, C, DEAD_LINK, JUNK, LINK_TO_A, LINK_TO_B, MARKS, PAGES, PARTY, SMALL, TRIP } from "./uploads.ts";
 import { FAULTS } from "./wire.ts";
 
 const PICTURES = [A, B, C, SMALL, JUNK];
@@ -16,11 +16,15 @@ export const CONTENTS = {
   "checked/a.png": PICTURES,
   "quarantine/a.png": [SMALL, ...PICTURES],
   "delete/a.png": [SMALL, ...PICTURES],
-  "process/a.png": PICTURES,
+  "process/a.png": [PAGES, ...PICTURES],
   "unzip/a.zip": ARCHIVES,
   "unzipAndDelete/a.zip": ARCHIVES,
   "url/a": [LINK_TO_A, LINK_TO_B, DEAD_LINK, C],
 };
+
+/** No other spec has their height, so a clean file of that height was drawn for the private one. */
+export const CLEAN = { size: [20, 15], access: "private" };
+export const COVERED = { size: [20, 15], coveredBy: MARK_KEY };
 
 const SPECS = [
   THUMB,
@@ -38,6 +42,8 @@ const SPECS = [
   { ...THUMB, strategy: "onDemand", access: "private" },
   { ...THUMB, strategy: "onDemand" },
   { ...WIDER, strategy: "onDemand" },
+  CLEAN,
+  COVERED,
 ];
 
 // S3 can't make a write conditional on metadata, so it is left out where a rule rewrites or removes uploads.
@@ -80,6 +86,29 @@ const BY_USERS = {
       [key, to].every(takesMetadata) && user[renames ? "rename" : "copy"](key, to, { inParts }),
   },
   remove: { weight: 6, drawn: { key: index }, run: ({ user, key }) => user.remove(key) },
+  removeByLibrary: { weight: 3, drawn: { key: index }, run: ({ user, key }) => user.removeByLibrary(key) },
+  erase: { weight: 3, drawn: { key: index }, run: ({ user, key }) => user.erase(key) },
+  retry: { weight: 2, drawn: { key: index }, run: ({ user, key }) => user.retry(key) },
+  editDuringDownload: {
+    weight: 4,
+    drawn: { key: index, w },
+    run: ({ world, user, key, w }) => folderOf(key) === "url" && editDuringDownload(world, user, key, { w }),
+  },
+  changeMark: {
+    weight: 3,
+    drawn: { mark: fc.nat(MARKS.length) },
+    run: ({ user, mark }) => (MARKS[mark] ? user.upload(MARK_KEY, MARKS[mark]) : user.remove(MARK_KEY)),
+  },
+  // One edit changes both `access` and the drawing.
+  publishCovered: {
+    weight: 2,
+    drawn: { id, isOnDemand: fc.boolean() },
+    async run({ world, user, id, isOnDemand }) {
+      await user.putSpec(id, CLEAN);
+      await world.runOthers();
+      await user.putSpec(id, { ...COVERED, ...(isOnDemand && { strategy: "onDemand" }) });
+    },
+  },
   putSpec: { weight: 8, drawn: { id, spec: index }, run: ({ user, id, spec }) => user.putSpec(id, nth(SPECS, spec)) },
   addToSpec: {
     weight: 3,
@@ -93,7 +122,7 @@ const BY_USERS = {
   request: {
     weight: 4,
     drawn: { key: index, id },
-    run: ({ world, user, key, id }) => world.request(`${isPrivate(user, id, key) ? PRIVATE : ""}${id}/${key}.png`),
+    run: ({ user, key, id }) => user.request(id, key),
   },
   setAccess: {
     weight: 4,

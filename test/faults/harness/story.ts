@@ -3,7 +3,9 @@ import { createActor } from "./actor.ts";
 import { audit as auditModel } from "./audit.ts";
 import { forceBlamedSpecs } from "./blame.ts";
 import { auditRepeats, auditSweep } from "./conduct.ts";
-import { auditPrivacy, watchForLeaks } from "./privacy.ts";
+import { auditDepartures } from "./departures.ts";
+import { auditPrivacy, auditPublished, watchForLeaks } from "./privacy.ts";
+import { auditVersions } from "./versions.ts";
 import { startWorld } from "./world.ts";
 
 export const THUMB = { size: [16, 12] };
@@ -11,8 +13,8 @@ export const WIDER = { size: [24, 12], mirrors: true };
 
 /**
  * Tells a story in a new world that has these specs and these folders' rules. Then it lets the world come to rest and
- * audits it: against the exact model, unless another `audit` is given, and always for lost pictures and public files
- * that should be private. A failure's message ends with all that happened.
+ * audits it: against the exact model, unless another `audit` is given, and always for what is lost, left behind or shown
+ * when it should not be. A failure's message ends with all that happened.
  */
 export async function tell(
   story,
@@ -35,6 +37,11 @@ export async function tell(
     await world.settle();
     assert.deepEqual(world.deadLetters(), [], "Retries ran out");
     await forceBlamedSpecs(world, user);
+    const files = await user.drawn.all();
+    auditPublished(user, files);
+    await user.reviews.audit(files);
+    await auditDepartures(world, user);
+    if (world.isVersioned) await auditVersions(world, user);
     await audit(world, user);
     await user.custody.audit();
     await auditPrivacy(world, user, leaks);

@@ -1,7 +1,7 @@
 /** A deployment in which nothing happens by itself: the test starts each worker, lets each call through, and moves time. */
 import { PassThrough } from "node:stream";
 import { buffer } from "node:stream/consumers";
-import { connect } from "../../../client/library/index.ts";
+import { connect, connectionOf } from "../../../client/library/connect.ts";
 import { SIGNED_HEADER } from "../../../functions/specs/cdn-headers.ts";
 import { urlEventOf } from "../../../infra/local/cdn.ts";
 import { startEmulators } from "../../../infra/local/emulators.ts";
@@ -18,10 +18,11 @@ const MOST_CALLS = 20_000;
 
 /**
  * `pageSize` shortens S3's listings, so that a few images make a backfill of several pages.
+ * `isVersioned` turns history on.
  * `tamper(call)` may edit each call on its way, to take a safeguard out of the product.
  */
-export async function startWorld({ seed = 0, pageSize = 1000, tamper } = {}) {
-  const emulators = await startEmulators({ random: randomOf(`queues ${seed}`).next });
+export async function startWorld({ seed = 0, pageSize = 1000, isVersioned = false, tamper } = {}) {
+  const emulators = await startEmulators({ random: randomOf(`queues ${seed}`).next, history: isVersioned });
   const { deployment, clock } = emulators;
   const trace = [];
   /** The handlers' calls that reached the emulators, in order, each with its `status`. */
@@ -37,7 +38,7 @@ export async function startWorld({ seed = 0, pageSize = 1000, tamper } = {}) {
     const sent = { ...call, headers: { ...call.headers }, input: structuredClone(call.input) };
     if (call.operation === "ListObjectsV2") call.request.query["max-keys"] = String(pageSize);
     tamper?.(sent);
-    for (const watcher of watchers) watcher(call);
+    for (const watcher of watchers) await watcher(call);
     const reply = await send(sent);
     calls.push({ ...call, status: reply.statusCode });
     return reply;
@@ -78,10 +79,17 @@ export async function startWorld({ seed = 0, pageSize = 1000, tamper } = {}) {
 
   const user = await userOf(emulators);
   let client;
+  async function connectByClock() {
+    const connected = await connect({ endpoint: emulators.endpoint, deployment, baseUrl: emulators.endpoint });
+    connectionOf(connected).now = clock.now;
+    return connected;
+  }
+
   const world = {
     ...emulators,
     ...user,
     ...createPost({ ...emulators, ...user, delivered, note }),
+    isVersioned,
     trace,
     note,
     calls,
@@ -92,7 +100,7 @@ export async function startWorld({ seed = 0, pageSize = 1000, tamper } = {}) {
     running: () => workers.filter((worker) => worker.isRunning()),
 
     /** The library, for the user's commands. Its calls meet no faults. */
-    client: () => (client ??= connect({ endpoint: emulators.endpoint, deployment, baseUrl: emulators.endpoint })),
+    client: () => (client ??= connectByClock()),
 
     async redrive() {
       if (world.deadLetters().length === 0) return;
@@ -120,14 +128,21 @@ export async function startWorld({ seed = 0, pageSize = 1000, tamper } = {}) {
       return started ? workers.at(-1) : undefined;
     },
 
-    /** Runs workers until one is about to make a call that matches, and gives that worker. */
-    async pauseAt(matches) {
+    /** Runs workers until one is about to make a call that matches, and gives that worker, if any does. */
+    async reach(matches) {
       for (;;) {
         const worker = await world.start();
         if (worker && (await worker.runUntil(matches))) return worker;
-        if (world.dueIn() === Infinity) throw new Error("No worker made the call that the story waits for.");
+        if (world.dueIn() === Infinity) return undefined;
         if (!worker) await world.wait(world.dueIn());
       }
+    },
+
+    /** As `reach`, for a call that must come. */
+    async pauseAt(matches) {
+      const worker = await world.reach(matches);
+      if (!worker) throw new Error("No worker made the call that the story waits for.");
+      return worker;
     },
 
     /** Starts `on-demand` on a rendition that the bucket lacks. Its `response` is undefined if it gave none. */
