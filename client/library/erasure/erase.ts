@@ -102,7 +102,13 @@ export async function erase(
   else {
     // The staged key goes first, so that nothing moves into a key that has been erased.
     await inParallel(scope.keys, async (key) => {
-      for (const one of withStagedKey(key).reverse()) await eraseKey(one);
+      const [, staged] = withStagedKey(key);
+      if (staged === undefined) return eraseKey(key);
+      await eraseKey(staged);
+      await eraseKey(key);
+      // A worker that had the key meanwhile may have written the staged key's entry again, to end it.
+      const rewritten = await deleteHashes(connection, staged, []);
+      counts.hashes += rewritten;
     });
   }
   return { ...counts, remaining: remainingAfter(leftovers, catalog, connection.deployment, connection.now()) };
