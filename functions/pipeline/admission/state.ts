@@ -40,9 +40,13 @@ export const isRecorded = (image: ImageState, upload: Upload): boolean =>
 export const isMaster = ({ ledger: { master } }: ImageState): boolean =>
   master !== undefined && master.state !== "pending";
 
+/** Whether a rule has begun to remove the upload, and nobody has been told why. */
+export const isRemovalUntold = (image: ImageState): boolean =>
+  image.ledger.presence === "removing" && !isIn(image, "accepted");
+
 /** Whether another upload has come before anyone was told why the last was removed. */
 export const hasUnsentRemovalEvent = (image: ImageState, upload: Upload): boolean =>
-  image.ledger.presence === "removing" && !isIn(image, "accepted") && !describes(image, upload);
+  isRemovalUntold(image) && !describes(image, upload);
 
 /** Forgets the master, and notes that its entry in the hashes table is to expire. */
 function withoutMaster({ master, formerMasters = [] }: Ledger): Partial<Ledger> {

@@ -1,11 +1,12 @@
 /** Erasure runs in the caller's process, with rights that no function has. It takes an image's lease as a worker does. */
 
 import type { ImageRecord } from "../../specs/image-record.ts";
+import { NO_HASHES } from "../../storage/hashes-table.ts";
 import { beginErasure, noteHashesListed } from "../admission/state.ts";
 import type { Writer } from "../pipeline.ts";
 import { RetryLater } from "../record/faults.ts";
 import { type Lease, withLease } from "../record/lease.ts";
-import { cleanUpImage } from "./follow.ts";
+import { announceBeforeErasing, cleanUpImage } from "./follow.ts";
 
 const A_MINUTE = { remainingMs: () => 60_000 };
 
@@ -25,6 +26,7 @@ export async function eraseUnderLease(writer: Writer, key: string, eraser: Erase
   async function work(lease: Lease): Promise<void> {
     const { record, ledger } = lease.image;
     await eraser.objects();
+    await announceBeforeErasing({ ...writer, hashes: NO_HASHES }, lease);
     await eraser.hashes(
       [
         ledger.sha256,

@@ -6,7 +6,14 @@ import { STATUS_OF } from "../../storage/ledger.ts";
 import { type Upload, UploadChanged } from "../../storage/uploads.ts";
 import { listHashes } from "../admission/hashes.ts";
 import { mayBeSameBytes } from "../admission/identity.ts";
-import { beginErasure, detach, hasUnsentRemovalEvent, noteRemoval, noteUpload } from "../admission/state.ts";
+import {
+  beginErasure,
+  detach,
+  hasUnsentRemovalEvent,
+  isRemovalUntold,
+  noteRemoval,
+  noteUpload,
+} from "../admission/state.ts";
 import type { Request } from "../messages.ts";
 import { allOf } from "../parallel.ts";
 import type { Invocation, Writer } from "../pipeline.ts";
@@ -54,6 +61,11 @@ async function announceRemoval(writer: Writer, lease: Lease): Promise<void> {
   await lease.announce().then(() => lease.save());
 }
 
+/** A worker may have stopped between removing an upload and telling why. The reason must not go with the record. */
+export async function announceBeforeErasing(writer: Writer, lease: Lease): Promise<void> {
+  if (isRemovalUntold(lease.image)) await announceRemoval(writer, lease);
+}
+
 /** Finishes what was begun for the last upload, before another takes its record. */
 export async function finishDeletion(writer: Writer, lease: Lease, upload: Upload): Promise<void> {
   if (lease.image.ledger.presence === "erasing") await cleanUpImage(writer, lease);
@@ -67,7 +79,10 @@ export async function followDeletion(
   entries: readonly Entry[],
 ): Promise<void> {
   const action = decideWithoutUpload(lease.image, request, entries, writer.now());
-  if (action === "erase") return void (await cleanUpImage(writer, lease));
+  if (action === "erase") {
+    await announceBeforeErasing(writer, lease);
+    await cleanUpImage(writer, lease);
+  }
   if (action === "concludeRemoval") return concludeRemoval(writer, lease);
   if (action === "forget") lease.image = blankState(request.key, writer.now());
   if (action === "detach" || action === "detachInDoubt") {
