@@ -33,15 +33,18 @@ function askedOf({ policy, upload }: AdmissionView, { state, keepReason }: Verdi
 export function removalOf(view: AdmissionView): Removal | undefined {
   const { image, upload } = view;
   const { verdict } = image.ledger;
-  const how = verdict ? askedOf(view, verdict) : "keep";
-  if (!verdict || how === "keep") return undefined;
+  const asked = verdict ? askedOf(view, verdict) : "keep";
+  if (!verdict || asked === "keep") return undefined;
 
   const [reader] = view.catalog.readers.get(upload.key) ?? [];
   if (reader !== undefined) return { warning: `The upload is kept, because ${quote(reader)} reads it.` };
-  if (claimOf(view)?.as === "copy")
+  const mayDestroy = claimOf(view)?.as !== "copy";
+  if (!mayDestroy && !isStaged(upload.key))
     return {
       warning: `The upload is kept, because ${image.ledger.retriedBy ? "a retry removes nothing" : "it may only have been copied onto itself"}.`,
     };
+  // Left at its staged key, a retried upload would block every restore and move to its target.
+  const how = mayDestroy ? asked : "quarantine";
   const mayQuarantine = how === "quarantine" && (verdict.keepReason === "ourLimit" || isStaged(upload.key));
   if (verdict.keepReason && !mayQuarantine) return { warning: KEEP_WARNINGS[verdict.keepReason] };
   if (how === "quarantine" && upload.bytes > LARGEST_COPY_BYTES) {
