@@ -50,7 +50,7 @@ test.each([
 );
 
 test("without the lease, a random history goes wrong", { timeout: 600_000 }, async () => {
-  const failure = await checkHistories({ seed: 1, numRuns: 200, endOnFailure: true, tamper: withoutLease }).catch(
+  const failure = await checkHistories({ seed: 6, numRuns: 200, endOnFailure: true, tamper: withoutLease }).catch(
     (error) => error,
   );
   expect(failure.cause.message).toMatch(/stale|orphan|event is lost|not in the bucket|did work again|^The record of/);

@@ -35,10 +35,14 @@ export async function auditErased(world, key) {
 }
 
 async function auditRemoved(world, key) {
-  for (const one of [key, stagedKey(key)]) {
-    assert.ok(!(await world.original(one)), `The removed ${one} has come back`);
-    assert.ok(!(await world.record(one)), `The removed ${one} still has a record`);
-  }
+  for (const one of [key, stagedKey(key)]) assert.ok(!(await world.original(one)), `The removed ${one} has come back`);
+  assert.ok(!(await world.record(key)), `The removed ${key} still has a record`);
+  // The record that tells why a staged upload was rejected stays its week. Only an erasure takes that.
+  const staged = await world.record(stagedKey(key));
+  assert.ok(
+    !staged || (staged.status === "rejected" && staged.expiresAt),
+    `The removed ${staged?.id} still has a record`,
+  );
 }
 
 /** An archive is an upload of its own: it outlasts its entry, and may be unpacked afterwards. */

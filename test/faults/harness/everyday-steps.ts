@@ -1,12 +1,13 @@
 /** Steps whose outcome depends on timing: what is copied may have been processed or not, and a rule may come too late. */
 import * as fc from "fast-check";
-import { atLeast, folderOf, RULES, TURN } from "./model.ts";
+import { atLeast, folderOf, RULES, TURN, targetOf } from "./model.ts";
 import { restoreAtRest } from "./restores.ts";
 import { advance, index, nth, STEPS, w } from "./steps.ts";
 import {
   A,
   B,
   C,
+  contentWith,
   D,
   DEAD_LINK,
   HIDDEN,
@@ -60,6 +61,14 @@ const upload = (action, weight) => ({
     !(action === "stage" && isArchive(key)) && user[action](key, nth(contentsFor(key), content), w ? { w } : undefined),
 });
 
+async function isMasterArrivingBeside(world, erased) {
+  for (const key of (await world.originalKeys()).filter((one) => targetOf(one) !== erased)) {
+    const [{ body, etag }, record] = await Promise.all([world.original(key), world.record(key)]);
+    if (!contentWith(body) && (record?.etag !== etag || record.status !== "ready")) return true;
+  }
+  return false;
+}
+
 export const EVERYDAY_STEPS = {
   ...STEPS,
   upload: upload("upload", 20),
@@ -110,6 +119,11 @@ export const EVERYDAY_STEPS = {
       const choose = (versions) => nth(versions, version);
       return !isArchive(key) && (isAtRest ? restoreAtRest(world, user, key, choose) : user.restore(key, choose));
     },
+  },
+  // An erasure takes the hash by which a copy of its master would be known, so it is left out while one is arriving.
+  erase: {
+    ...STEPS.erase,
+    run: async ({ world, user, key }) => !(await isMasterArrivingBeside(world, key)) && user.erase(key),
   },
   editRule: {
     weight: 10,

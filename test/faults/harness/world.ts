@@ -52,6 +52,7 @@ export async function startWorld({ seed = 0, pageSize = 1000, isVersioned = fals
     return reply;
   }
   const note = (line) => trace.push(line);
+  const linesLike = (pattern) => trace.filter((line) => pattern.test(line)).length;
   const lambda = createLambda({ emulators, deliver, note, faultFor: (call) => faultFor(call) });
 
   function invoke(name, ...received) {
@@ -176,7 +177,10 @@ export async function startWorld({ seed = 0, pageSize = 1000, isVersioned = fals
     tally: () => ({
       calls: calls.length,
       faults: faultCount,
-      kills: trace.filter((line) => line.endsWith(" killed")).length,
+      kills: linesLike(/ killed$/),
+      restores: linesLike(/^The user restores/),
+      erasures: linesLike(/^The user erases/),
+      decisions: linesLike(/^A reviewer says/),
     }),
 
     /** Moves time on. As on Lambda, no worker outlives its timeout. */
