@@ -1,7 +1,7 @@
 /** Who may see what, by the user's own records. It shares no code with the product. */
 import assert from "node:assert/strict";
-import { folderOf, MARK_KEY } from "./model.ts";
-import { cardShownBy, MARKS } from "./uploads.ts";
+import { folderOf } from "./model.ts";
+import { cardShownBy } from "./uploads.ts";
 
 export const PRIVATE = "_private/";
 
@@ -31,7 +31,8 @@ export function auditPublished(user, files) {
   for (const { key, look } of files.filter(({ isPublic }) => isPublic)) {
     const specs = user.pastSpecs.filter(({ size }) => size[1] === look.height);
     const explains = ({ access, coveredBy }) =>
-      access !== "private" && (coveredBy !== MARK_KEY || MARKS.includes(cardShownBy(look)));
+      access !== "private" &&
+      (!coveredBy || user.past.some(([at, content]) => at === coveredBy && content === cardShownBy(look)));
     assert.ok(specs.length === 0 || specs.some(explains), `A file drawn for a private spec was published: ${key}`);
   }
 }
