@@ -2,7 +2,7 @@
 
 - id: avatar
   source: avatars/
-  processors: [{ type: ResizeToFill, width: 256, height: 256 }]
+  processors: [{ type: SmartResize, width: 256, height: 256, by: faces }]
   format: auto
 
 - id: rules:avatars

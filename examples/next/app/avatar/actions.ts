@@ -1,22 +1,35 @@
 "use server";
 // Anyone can call a server action with any arguments. So each one checks the user, and makes the key itself.
 import { refresh } from "next/cache";
+import { type Edits, type ImageRecord, RenditorError } from "renditor";
 import { getRenditor } from "../../lib/renditor";
 import { requireUser } from "../../lib/user";
 
-/** A form with which the browser can upload this user's avatar, and nothing else. */
-export async function startUpload() {
-  const user = await requireUser();
-  const renditor = await getRenditor();
-  return renditor.presignUpload({ key: "avatars/{id}", id: user.id, staged: true, expiresIn: 600 });
+export interface Verdict {
+  status: ImageRecord["status"];
+  reasons: string[];
 }
 
-export async function waitForVerdict(uploadId: string) {
+/** A form with which the browser can upload this user's avatar, and nothing else. */
+export async function startUpload(crop: Edits["crop"]) {
+  const user = await requireUser();
+  const renditor = await getRenditor();
+  // The crop is all that the caller chooses, and presignUpload throws if it isn't one.
+  return renditor.presignUpload({ key: "avatars/{id}", id: user.id, edits: { crop }, staged: true, expiresIn: 600 });
+}
+
+export async function waitForVerdict(uploadId: string): Promise<Verdict> {
   const user = await requireUser();
   const renditor = await getRenditor();
   const upload = { key: `avatars/${user.id}`, uploadId: String(uploadId), staged: true };
-  const { status, errors } = await renditor.waitFor(upload, { timeoutSeconds: 30 });
-  // The page is rendered again with the new record, which gives the avatar a new URL.
-  if (status === "ready") refresh();
-  return { accepted: status === "ready", reasons: errors.map(({ message }) => message) };
+  try {
+    const { status, errors } = await renditor.waitFor(upload, { timeoutSeconds: 5 });
+    // The page is rendered again with the new record, which gives the avatar a new URL.
+    if (status === "ready") refresh();
+    return { status, reasons: status === "rejected" ? errors.map(({ message }) => message) : [] };
+  } catch (error) {
+    // Only the wait has ended. The work goes on, so the browser asks again.
+    if (error instanceof RenditorError && error.code === "timeout") return { status: "processing", reasons: [] };
+    throw error;
+  }
 }

@@ -1,37 +1,45 @@
 "use client";
 import { type ChangeEvent, useState } from "react";
+import type { Edits } from "renditor";
 import { RenditorError, uploadTo } from "renditor/browser";
 import { startUpload, waitForVerdict } from "./actions";
+import { CropDialog } from "./crop-dialog";
+import { openPicture, type Picture } from "./picture";
+import { type Status, statusOf } from "./status";
 
-interface Status {
-  step: "idle" | "sending" | "checking" | "accepted" | "failed";
-  text: string;
-}
+/** The server waits for five seconds each time, so this is two minutes. */
+const MAX_WAITS = 24;
 
 export function AvatarForm() {
   const [{ step, text }, setStatus] = useState<Status>({ step: "idle", text: "" });
   const [progress, setProgress] = useState(0);
+  const [picture, setPicture] = useState<Picture>();
   const isBusy = step === "sending" || step === "checking";
 
-  async function upload(file: File): Promise<Status> {
-    setProgress(0);
-    setStatus({ step: "sending", text: `Uploading ${file.name}…` });
-    const form = await startUpload();
-    await uploadTo(form, file, { onProgress: (sent, total) => setProgress(sent / total) });
-
-    setStatus({ step: "checking", text: `Checking ${file.name}…` });
-    const { accepted, reasons } = await waitForVerdict(form.uploadId);
-    if (accepted) return { step: "accepted", text: `${file.name} is your new avatar.` };
-    return { step: "failed", text: `${file.name} was not accepted. ${reasons.join(" ")}` };
-  }
-
-  async function onChange({ target }: ChangeEvent<HTMLInputElement>) {
+  async function onChoose({ target }: ChangeEvent<HTMLInputElement>) {
     const file = target.files?.[0];
     // Without this, choosing the same file again would do nothing.
     target.value = "";
     if (!file) return;
+    setStatus({ step: "idle", text: "" });
+    const opened = await openPicture(file);
+    if (opened) setPicture(opened);
+    else await upload(file);
+  }
+
+  async function onCropped({ file, url }: Picture, crop: Edits["crop"]) {
+    setPicture(undefined);
+    URL.revokeObjectURL(url);
+    if (crop) await upload(file, crop);
+  }
+
+  async function upload(file: File, crop?: Edits["crop"]) {
+    setProgress(0);
+    setStatus({ step: "sending", text: `Uploading ${file.name}…` });
     try {
-      setStatus(await upload(file));
+      const form = await startUpload(crop);
+      await uploadTo(form, file, { onProgress: (sent, total) => setProgress(sent / total) });
+      setStatus(await check(file.name, form.uploadId));
     } catch (error) {
       // The messages of uploadTo are written for users, such as the size rule's own `err`.
       const reason = error instanceof RenditorError ? error.message : "Something went wrong. Please try again.";
@@ -39,15 +47,30 @@ export function AvatarForm() {
     }
   }
 
+  async function check(name: string, uploadId: string): Promise<Status> {
+    setStatus({ step: "checking", text: `Checking ${name}…` });
+    try {
+      let verdict = await waitForVerdict(uploadId);
+      for (let waits = 1; verdict.status === "processing" && waits < MAX_WAITS; waits++) {
+        setStatus({ step: "checking", text: `Still checking ${name}. This goes on if you leave the page.` });
+        verdict = await waitForVerdict(uploadId);
+      }
+      return statusOf(name, verdict);
+    } catch {
+      return { step: "undecided", text: `${name} was uploaded. Reload the page to see if it is your avatar.` };
+    }
+  }
+
   return (
     <div className="upload">
       <label className="button">
         Choose a picture
-        <input type="file" accept="image/*" disabled={isBusy} onChange={onChange} />
+        <input type="file" accept="image/*" disabled={isBusy} onChange={onChoose} />
       </label>
       {isBusy && <progress value={progress} aria-label="Upload progress" />}
       {/* File names and messages are shown as text, never as HTML. */}
       <output className={step}>{text}</output>
+      {picture && <CropDialog url={picture.url} onClose={(crop) => onCropped(picture, crop)} />}
     </div>
   );
 }
