@@ -16,6 +16,7 @@
   processors: [{ type: ResizeToFill, width: 1200, height: 800 }]
   widths: [400, 800, 1200]
   format: auto
+  eagerFormats: [avif]
 
 - id: page
   source: documents/
