@@ -8,6 +8,8 @@ const EVENT = { etag: "e1", sequencer: "0B", copy: false, time: NOW - 5000 };
 const COPY = { ...EVENT, copy: true };
 const PROCESS = { process: { format: "webp" } };
 const ONLY_JPEG = { format: "jpeg", onReject: "delete" };
+const REVIEW = { review: true };
+const MOVED = uploadOf({ metadata: { "renditor-moved-from": Buffer.from("photos/b.png").toString("base64url") } });
 const INVALID = { sise: 1 };
 const DAMAGED = new Refusal("content", "It is cut off.");
 const LINK = { content: { kind: "link" } };
@@ -23,6 +25,8 @@ const WORLD = {
   process: { master: { content: {}, sha256: "m1", uploadSha256: "s1", warnings: [] } },
   unpack: { verdict: { state: "unpacked", errors: [], warnings: [] } },
   findTarget: { target: {} },
+  wholeness: {},
+  origin: {},
 };
 
 const verdict = (state, errors = []) => ({ state, errors, warnings: [] });
@@ -96,6 +100,20 @@ describe("an upload that has a verdict", () => table([
   ["is judged afresh by a revalidation", { rule: ONLY_JPEG, image: judged("accepted"), request: { revalidate: "e1" } }, "delete", "rejected"],
   ["is not judged by a revalidation of other bytes", { rule: ONLY_JPEG, image: judged("accepted"), request: { revalidate: "e0" } }, "done", "accepted"],
   ["is never removed for being copied onto itself", { rule: ONLY_JPEG, image: judged("rejected"), request: { arrival: COPY } }, "hashes done", "rejected"],
+]));
+
+// biome-ignore format: one case a line
+describe("an upload under review", () => table([
+  ["waits once it is known to be whole, and is not processed", { rule: { ...REVIEW, ...PROCESS } }, "content sha256 hashes wholeness done", "pending"],
+  ["is rejected with no review if it is damaged", { rule: REVIEW, world: { wholeness: { refusal: DAMAGED } } }, "content sha256 wholeness done", "rejected"],
+  ["still waits when it is revalidated under no rule", { image: judged("pending", { review: {} }), request: { revalidate: "e1" } }, "done", "pending"],
+  ["is not approved by a message alone", { rule: REVIEW, image: judged("pending", { review: {} }), request: { decided: true } }, "done", "pending"],
+  ["is processed once approved, under whichever checks there are by then", { rule: { ...REVIEW, ...PROCESS, ...ONLY_JPEG }, image: judged("pending", { review: { decision: "approve" } }), request: { decided: true } }, "hashes process replaceWithMaster", "passed"],
+  ["is removed once rejected, if the rule says so", { rule: { ...REVIEW, onReject: "delete" }, image: judged("pending", { review: { decision: "reject", reason: "No." } }), request: { decided: true } }, "delete", "rejected"],
+  ["has its decision handed on by a backfill", { caller: "backfill", rule: REVIEW, image: judged("pending", { review: { decision: "approve" } }), request: {} }, "forward", "pending"],
+  ["keeps the approval of the key that it was moved from", { rule: REVIEW, upload: MOVED, world: { origin: { image: judged("accepted", { review: { decision: "approve" } }) } } }, "content sha256 origin decode done", "accepted"],
+  ["can't borrow the approval of other bytes", { rule: REVIEW, upload: MOVED, world: { origin: { image: judged("accepted", { sha256: "s2", review: { decision: "approve" } }) } } }, "content sha256 origin wholeness done", "pending"],
+  ["stays accepted if it came before the rule", { rule: REVIEW, image: judged("accepted"), request: { revalidate: "e1" } }, "done", "accepted"],
 ]));
 
 // biome-ignore format: one case a line
