@@ -2,7 +2,7 @@
 
 import type { RenderJob, RenderResult, SummaryOptions, TimeLimits } from "./contract.ts";
 import type { Source } from "./decode/source.ts";
-import { findFaces, sizesForFaces } from "./faces/find.ts";
+import { findFaces, isSearchedApart, sizesForFaces } from "./faces/find.ts";
 import { blame } from "./failures.ts";
 import type { Memory } from "./memory.ts";
 import { placeholderSize } from "./placeholder.ts";
@@ -15,7 +15,7 @@ import { focusOf } from "./plan/subjects.ts";
 import type { Start } from "./plan/tasks.ts";
 import { type JobPlan, planJob, type Vocabulary } from "./plan/tracks.ts";
 import { walk } from "./plan/walk.ts";
-import { area } from "./processors/geometry.ts";
+import { area, sameSize } from "./processors/geometry.ts";
 import type { Size, Transposition } from "./processors/steps.ts";
 import type { Raster } from "./raster.ts";
 import { planSummary } from "./summary.ts";
@@ -108,8 +108,10 @@ export async function render(
   const deadline = setTimeout(interrupt, Math.max(0, Math.min(totalMs, NEVER_MS)));
   await context
     .inTurn(async () => {
+      const apart = isSearchedApart(source.facts) && forFaces.find((one) => !sameSize(one, size));
+      const searched = apart ? await source.decode(apart, () => {}) : undefined;
       const picture = await decode();
-      await walk(picture, await startsFrom(picture), memory, context.assets);
+      await walk(picture, await startsFrom(searched ?? picture), memory, context.assets);
     })
     .finally(() => clearTimeout(deadline));
   await Promise.all(writes.pending);

@@ -1,5 +1,6 @@
 /** Faces are found once, in the decoded picture, and then follow it through each step. */
 
+import type { ImageFacts } from "../../specs/image-record.ts";
 import { asShares, transposed as turnedRegion } from "../plan/subjects.ts";
 import { area, overlap, scaled } from "../processors/geometry.ts";
 import type { Region, Size, Transposition } from "../processors/steps.ts";
@@ -13,12 +14,18 @@ const withPixels = (size: Size, pixels: number) => overlap(size, scaled(size, Ma
 /** A phone's photo, but not the largest that a phone can take. */
 const MOST_DECODED_PIXELS = 25_000_000;
 
+/** A large JPEG shrinks so cheaply as it is read that it can be decoded once more for the search. */
+export const isSearchedApart = (source: ImageFacts): boolean =>
+  source.format === "jpeg" && area(source) > 2 * SEARCHED_PIXELS;
+
 /**
- * The sizes to decode at, the best first. A doubtful face comes and goes with the least change to its pixels. Only a size
- * that no other spec can raise gives the same faces in every render, and so the same crop in every file.
+ * The sizes to decode at, the best first. A doubtful face comes and goes with the least change to its pixels, so every
+ * render must search the same ones. Unless they are decoded apart, that takes a size which no other spec can raise.
  */
-export const sizesForFaces = (source: Size): Size[] =>
-  [MOST_DECODED_PIXELS, SEARCHED_PIXELS].map((pixels) => withPixels(source, pixels));
+export const sizesForFaces = (source: ImageFacts): Size[] =>
+  [...(isSearchedApart(source) ? [] : [MOST_DECODED_PIXELS]), SEARCHED_PIXELS].map((pixels) =>
+    withPixels(source, pixels),
+  );
 
 const [SAMPLES, OUTLIERS] = [10_007, 50];
 
