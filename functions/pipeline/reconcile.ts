@@ -8,6 +8,7 @@ import { admit } from "./admission/admit.ts";
 import { afterClaim, newEventIn } from "./admission/claims.ts";
 import { listHashes } from "./admission/hashes.ts";
 import { isAccepted } from "./admission/outcome.ts";
+import { reviewedHashOf } from "./admission/review.ts";
 import { decideWithoutUpload, detaches } from "./deletion/decide.ts";
 import { finishDeletion, followDeletion, giveUp } from "./deletion/follow.ts";
 import { downloadEarly } from "./early-download.ts";
@@ -44,8 +45,10 @@ async function reconcileOnce(
   if (!upload) return reconcileWithoutUpload(pipeline, lease, request, entries).then(() => true);
 
   const isSameUpload = request.arrival?.etag === upload.etag && early?.length === upload.bytes;
-  const work = { pipeline, invocation, lease, source: openSource(pipeline, upload, isSameUpload ? early : undefined) };
-  const view = await observe(work, { upload, request, catalog: pipeline.readCatalog(entries) });
+  const reviewedHash = () => reviewedHashOf(lease.image, upload, view().policy);
+  const source = openSource(pipeline, upload, isSameUpload ? early : undefined, reviewedHash);
+  const work = { pipeline, invocation, lease, source };
+  const view: () => View = await observe(work, { upload, request, catalog: pipeline.readCatalog(entries) });
   const renditions = renditionsOf(work, () => renditionsViewOf(view()));
 
   await finishDeletion(pipeline, lease, upload);

@@ -33,20 +33,33 @@ export const sha256Of = (bytes: Uint8Array): string => createHash("sha256").upda
 
 const OPENING_BYTES = 8192;
 
-/** @param downloaded the upload's bytes, if the caller has them */
+const SWAPPED = "The file is not the one that was checked, though it has the same ETag.";
+
+/**
+ * @param downloaded the upload's bytes, if the caller has them
+ * @param expectedHash gives the hash that the bytes must have for their picture to be used, if any
+ */
 export function openSource(
   { uploads, engine }: { uploads: Uploads; engine: Engine },
   upload: Upload,
   downloaded?: Buffer,
+  expectedHash?: () => string | undefined,
 ): Source {
   let opened: Picture | undefined;
   let hash: string | undefined;
   const bytes = async () => (downloaded ??= await uploads.read(upload));
+  const sha256 = async () => (hash ??= sha256Of(await bytes()));
 
   return {
     bytes,
-    sha256: async () => (hash ??= sha256Of(await bytes())),
-    picture: async () => (opened ??= await openPicture(engine, await bytes())),
+    sha256,
+
+    async picture() {
+      const expected = expectedHash?.();
+      if (expected !== undefined && expected !== (await sha256())) throw new Refusal("content", SWAPPED);
+      opened ??= await openPicture(engine, await bytes());
+      return opened;
+    },
 
     async isArchive() {
       const isSmall = upload.bytes <= OPENING_BYTES;

@@ -3,6 +3,7 @@ import {
   type InvalidEntry,
   isRuleOnly,
   kindOf,
+  mayAskForReview,
   mayBePrivate,
   mayBeRule,
   NEEDS_KIND,
@@ -113,6 +114,7 @@ export function catalogReader(vocabulary: Vocabulary): CatalogReader {
             problem: describeIssues(issues),
             mayBeRule: mayBeRule(entry),
             mayBePrivate: mayBePrivate(entry),
+            mayAskForReview: mayAskForReview(entry),
           });
           return [];
         });

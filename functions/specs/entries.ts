@@ -17,6 +17,7 @@ export interface InvalidEntry {
   /** It is a rule, or nothing in it says that it is a spec. */
   readonly mayBeRule: boolean;
   readonly mayBePrivate: boolean;
+  readonly mayAskForReview: boolean;
 }
 
 /** The names under which an entry may have meant to give an attribute. */
@@ -75,6 +76,8 @@ export function mayBeRule(entry: Entry): boolean {
 }
 
 const FREE_TEXT = ["id", "source", "description", "problem", "managedby", "fallback", "process", "cachecontrol"];
+
+export const mayAskForReview = (entry: Entry): boolean => Object.keys(entry).some((name) => nearest(name, ["review"]));
 
 /** Whether an entry asks for privacy, in any spelling or under any name, or has an `access` that can't be read. */
 export function mayBePrivate(entry: Entry): boolean {

@@ -1,3 +1,4 @@
+import { DeleteItemCommand } from "@aws-sdk/client-dynamodb";
 import { CreateQueueCommand } from "@aws-sdk/client-sqs";
 import { describe, expect, test } from "vitest";
 import { connect } from "../../client/library/index.ts";
@@ -154,4 +155,39 @@ test("remove says that a quarantined copy stays", async () => {
   const p = await clientWith(RECORDS);
   await p.add("a.png", jpeg);
   expect(await p.renditor.remove("a.png")).toEqual([{ key: "a.png", existed: true, quarantined: true }]);
+});
+
+test("a key outside uploadPrefixes is refused, and nothing is erased", async () => {
+  const p = await clientWith([]);
+  await p.add("photos/a", red);
+  await p.add("invoices/1", "text");
+  await p.dynamo.send(new DeleteItemCommand({ TableName: p.deployment.imagesTable, Key: { id: { S: "invoices/1" } } }));
+  const renditor = await connect({
+    endpoint: p.endpoint,
+    deployment: { ...p.deployment, uploadPrefixes: ["photos/"] },
+  });
+  await failsWith(renditor.erase(["photos/a", "invoices/1"]), "badInput", /outside this deployment's uploadPrefixes/);
+  await renditor.erase({ prefix: "invoices/" });
+  expect(await p.originalKeys()).toEqual(["invoices/1", "photos/a"]);
+});
+
+test("a version that is written during the erasure goes too", async () => {
+  const p = await clientWith([THUMB], { history: true, virtualTime: false });
+  await p.add("a.png", red);
+  let isEdited = false;
+  await using slow = await clientThrough(p, async ({ operation, versionId }) => {
+    if (operation !== "DeleteObject" || !versionId || isEdited) return;
+    isEdited = true;
+    await p.copy("a.png", "a.png", { metadata: { title: "Late" } });
+  });
+  await slow.renditor.erase("a.png");
+  await p.settle();
+  expect(await everything(p)).toEqual([]);
+});
+
+test("the receipt of an image that was deleted earlier still tells of caches", async () => {
+  const p = await clientWith([THUMB], { history: true });
+  await p.add("a.png", red);
+  await p.discard("a.png");
+  expect((await p.renditor.erase("a.png")).remaining[0]).toMatch(/^The CDN may serve/);
 });

@@ -1,3 +1,5 @@
+import { PutItemCommand } from "@aws-sdk/client-dynamodb";
+import { marshall } from "@aws-sdk/util-dynamodb";
 import { describe, expect, test } from "vitest";
 import { failsWith, fetchBytes } from "../client/connected.ts";
 import { BLUE, flatCard, GREEN, lookAt, RED, sameColors } from "../support/pictures.ts";
@@ -72,18 +74,22 @@ describe("an upload under review", () => {
     expect(await statusOf(p, "trip/a.png")).toBe("pending");
   });
 
-  test("is no watermark until it is approved", async () => {
-    const marked = { id: "marked", source: "photos/", processors: [{ type: "Watermark", image: "logos/a.png" }] };
-    const p = await start([marked, rule({ source: "logos/", review: true })]);
-    await p.add("logos/a.png", blue);
-    expect((await p.add("photos/a.png", red)).errors).toMatchObject([
-      { message: expect.stringMatching(/has not been approved/) },
-    ]);
-    expect(await p.renditionKeys()).toEqual([]);
-    await p.renditor.approve("logos/a.png");
-    await p.settle();
-    expect(await p.renditionKeys()).toEqual(["marked/photos/a.png.png"]);
-  });
+  test.each([{ review: true }, { reveiw: true }])(
+    "is no watermark until it is approved, under %j",
+    async (attributes) => {
+      const marked = { id: "marked", source: "photos/", processors: [{ type: "Watermark", image: "logos/a.png" }] };
+      const p = await start([marked, rule({ source: "logos/", ...attributes })]);
+      await p.add("logos/a.png", blue);
+      expect((await p.add("photos/a.png", red)).errors).toMatchObject([
+        { message: expect.stringMatching(/has not been approved/) },
+      ]);
+      expect(await p.renditionKeys()).toEqual([]);
+      await p.put(rule({ source: "logos/", review: true }));
+      await p.renditor.approve("logos/a.png");
+      await p.settle();
+      expect(await p.renditionKeys()).toEqual(["marked/photos/a.png.png"]);
+    },
+  );
 });
 
 describe("a decision", () => {
@@ -205,6 +211,20 @@ describe("nothing but a decision approves", () => {
     for (const key of ["b.png", ".renditor/staged/c.png"]) {
       expect((await p.add(key, green, { metadata: forged })).status).toBe("pending");
     }
+  });
+
+  test("not the ETag of an approved image, on other bytes", async () => {
+    const p = await start();
+    await approved(p, "a.png", red);
+    // It stands for two pictures with one MD5: the record is of bytes with another SHA-256.
+    const record = await p.record("a.png");
+    const ledger = JSON.stringify({ ...JSON.parse(record.ledger), sha256: "0".repeat(64) });
+    await p.dynamo.send(
+      new PutItemCommand({ TableName: p.deployment.imagesTable, Item: marshall({ ...record, ledger }) }),
+    );
+    expect(await p.keysOf("PutObject", () => p.editMetadata("a.png", { "renditor-rotate": "90" }))).toEqual([]);
+    expect((await p.record("a.png")).errors).toMatchObject([{ message: expect.stringMatching(/same ETag/) }]);
+    expect(await cdnStatus(p, "lazy/a.png.png")).toBe(404);
   });
 
   test("not a move from a folder with no review", async () => {

@@ -2,6 +2,7 @@
 
 import { allOf, eraseUnderLease, inParallel, type Writer } from "../../../functions/pipeline/for-clients.ts";
 import { isOneOff } from "../../../functions/specs/one-off.ts";
+import { appliesTo } from "../../../functions/specs/spec.ts";
 import { withStagedKey } from "../../../functions/specs/staging.ts";
 import { named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
@@ -18,7 +19,16 @@ import {
   noteLocks,
   remainingAfter,
 } from "./receipt.ts";
-import { bucketsOf, checkScope, countScope, type ErasureScope, isUnder, objectsUnder, recordsUnder } from "./scope.ts";
+import {
+  bucketsOf,
+  checkScope,
+  countScope,
+  type ErasureScope,
+  isUnder,
+  objectsUnder,
+  recordsUnder,
+  requireOurs,
+} from "./scope.ts";
 
 export interface EraseOptions extends WaitOptions {
   /** Only counts what would be removed. */
@@ -52,6 +62,7 @@ export async function erase(
   options: EraseOptions = {},
 ): Promise<ErasureReceipt> {
   const scope = checkScope(given);
+  if ("keys" in scope) await requireOurs(connection, scope.keys);
   if (options.dryRun) return { ...(await countScope(connection, scope)), remaining: [] };
   const { timeoutSeconds = BUSY_SECONDS, signal, onProgress } = options;
   const [writer, catalog] = await allOf([writerFor(connection), connection.catalog()]);
@@ -66,6 +77,9 @@ export async function erase(
         for (const [bucket, name] of bucketsOf(connection)) {
           const { deleted, locks } = await deleteVersions(connection.s3, name, key);
           countVersions(counts, bucket, { key, versions: deleted });
+          // Caches outlast the record of an image that was deleted earlier.
+          for (const spec of deleted.length > 0 ? catalog.specs : [])
+            if (appliesTo(spec, key)) leftovers.specs.add(spec.id);
           if (isFirstRound) noteLocks(leftovers, locks);
         }
       },

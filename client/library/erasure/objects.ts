@@ -24,11 +24,7 @@ async function lockOf(
  * The current version goes last, or an older one would take its place if this were stopped. Where Object Lock keeps a
  * version, a delete marker stays above it.
  */
-export async function deleteVersions(
-  s3: S3Client,
-  Bucket: string,
-  Key: string,
-): Promise<{ deleted: Version[]; locks: Lock[] }> {
+async function deleteListed(s3: S3Client, Bucket: string, Key: string): Promise<{ deleted: Version[]; locks: Lock[] }> {
   const [current, ...older] = await versionsOf(s3, Bucket, Key);
   const deleted: Version[] = [];
   const locks: Lock[] = [];
@@ -52,4 +48,12 @@ export async function deleteVersions(
   await remove(current);
   if (locks.length > 0 && !isHidden) await hide();
   return { deleted, locks };
+}
+
+/** It lists again until nothing is left, since an edit or a fetch of a URL writes without the image's lease. */
+export async function deleteVersions(s3: S3Client, bucket: string, key: string): ReturnType<typeof deleteListed> {
+  const first = await deleteListed(s3, bucket, key);
+  if (first.deleted.length === 0 || first.locks.length > 0) return first;
+  const { deleted, locks } = await deleteVersions(s3, bucket, key);
+  return { deleted: [...first.deleted, ...deleted], locks };
 }

@@ -91,7 +91,8 @@ export function remainingAfter(
     ? "The CDN serves its cached renditions until the purge that was queued has finished, usually within minutes."
     : `The CDN may serve cached renditions until ${after(inCdn)}.`;
   return [
-    locked > 0 && `Object Lock keeps ${locked} version(s) of originals until ${lockEnd}. Erase again after that.`,
+    locked > 0 &&
+      `Object Lock keeps ${locked} version(s) of originals until ${lockEnd}. Until then a restore can bring them back. Erase again after that.`,
     specs.size > 0 && deployment.cdnUrl !== undefined && cdn,
     specs.size > 0 &&
       `Browsers and other caches may keep renditions that they fetched until ${after(Math.max(inBrowsers, inCdn))}.`,

@@ -3,8 +3,8 @@
 import { inParallel } from "../../../functions/pipeline/for-clients.ts";
 import type { ImageRecord } from "../../../functions/specs/image-record.ts";
 import { stagedKey, withStagedKey } from "../../../functions/specs/staging.ts";
-import { takenUnder } from "../../../functions/specs/upload-prefixes.ts";
-import { checkKey, listOf } from "../arguments.ts";
+import { isTaken, takenUnder } from "../../../functions/specs/upload-prefixes.ts";
+import { checkKey, listOf, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput } from "../error.ts";
 import { historiesUnder, versionsOf } from "../history/versions.ts";
@@ -24,6 +24,14 @@ export function checkScope(scope: ErasureScope): CheckedScope {
     throw badInput("erase takes keys, or a prefix that is not empty. An empty one would erase every image.");
   }
   return { prefix: checkKey(prefix) };
+}
+
+/** A shared bucket's other objects are not ours to destroy. One that has a record was ours before its folder was dropped. */
+export async function requireOurs({ uploadPrefixes, images }: Connection, keys: readonly string[]): Promise<void> {
+  for (const key of keys.filter((one) => !isTaken(uploadPrefixes, one))) {
+    if (await images.find(key)) continue;
+    throw badInput(`${named(key)} is outside this deployment's uploadPrefixes, so nothing was erased.`);
+  }
 }
 
 export const isUnder = (prefix: string, key: string): boolean =>

@@ -1,8 +1,9 @@
 /** Whether an upload must wait for a reviewer. All of it is pure. */
 
-import { policyFor } from "../../rules/cascade.ts";
+import { policyFor, rulesHolding } from "../../rules/cascade.ts";
 import type { Catalog } from "../../specs/catalog.ts";
 import { fitsInKey } from "../../specs/naming.ts";
+import type { Policy } from "../../specs/rule.ts";
 import type { ImageState } from "../../storage/image-state.ts";
 import type { Upload } from "../../storage/uploads.ts";
 import { describes } from "../record/state.ts";
@@ -37,9 +38,16 @@ export function isApprovedAt(origin: ImageState, { catalog, upload }: AdmissionV
   return isSame && isIn(origin, "accepted") && Boolean(ledger.review || policyFor(catalog, record.id).review);
 }
 
+/** The hash that an upload's bytes must have. Its ETag may be an MD5, which two pictures can be made to share. */
+export const reviewedHashOf = (image: ImageState, upload: Upload, policy: Policy): string | undefined =>
+  describes(image, upload) && (policy.review || image.ledger.review) ? image.ledger.sha256 : undefined;
+
 /** Whether other images' files may be drawn from this upload, as they are from a watermark's. */
 export function mayBeShown(catalog: Catalog, upload: Upload, image: ImageState | undefined): boolean {
   const known = image && describes(image, upload) ? image : undefined;
-  const isUnderReview = policyFor(catalog, upload.key).review || known?.ledger.review;
+  const isUnderReview =
+    policyFor(catalog, upload.key).review ||
+    known?.ledger.review ||
+    rulesHolding(catalog, upload.key).some((rule) => rule.mayAskForReview);
   return !isUnderReview || (known !== undefined && isIn(known, "accepted"));
 }

@@ -25,8 +25,7 @@ export async function eraseUnderLease(writer: Writer, key: string, eraser: Erase
   let found: { record?: ImageRecord; renditions: number } = { renditions: 0 };
   async function work(lease: Lease): Promise<void> {
     const { record, ledger } = lease.image;
-    await eraser.objects();
-    await announceBeforeErasing({ ...writer, hashes: NO_HASHES }, lease);
+    // First, since their index can't be read for some minutes after the deployment that adds it.
     await eraser.hashes(
       [
         ledger.sha256,
@@ -36,6 +35,8 @@ export async function eraseUnderLease(writer: Writer, key: string, eraser: Erase
         ...(ledger.formerMasters ?? []),
       ].flatMap((one) => one ?? []),
     );
+    await eraser.objects();
+    await announceBeforeErasing({ ...writer, hashes: NO_HASHES }, lease);
     // Or the hashes would be listed again as those of former masters, here or by a worker that finishes this.
     lease.image = noteHashesListed(beginErasure(lease.image));
     const renditions = await cleanUpImage(writer, lease);
