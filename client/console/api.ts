@@ -7,8 +7,20 @@ import type { ErasureReceipt } from "../library/erasure/receipt.ts";
 import type { Version } from "../library/history/versions.ts";
 import type { JobRef } from "../library/operations/jobs.ts";
 import type { PlannedChange } from "../library/specs/counts.ts";
+import type { EditsInput as EditChanges } from "../library/upload/edit-marks.ts";
 
-export type { Entry, ErasureReceipt, ImageError, ImageRecord, ImageStatus, Issue, JobProgress, JobRef, Version };
+export type {
+  EditChanges,
+  Entry,
+  ErasureReceipt,
+  ImageError,
+  ImageRecord,
+  ImageStatus,
+  Issue,
+  JobProgress,
+  JobRef,
+  Version,
+};
 
 export type Kind = "spec" | "rule";
 
@@ -156,6 +168,22 @@ export interface Change {
   entry?: Entry;
 }
 
+/** The picture that the editor opened. */
+export interface EditTarget {
+  key: string;
+  etag: string;
+}
+
+/** What one spec would make of an edited image. */
+export interface EditResult {
+  spec: string;
+  /** A data URI. */
+  picture?: string;
+  size?: Pick<Rendition, "width" | "height">;
+  ignoresEdits?: boolean;
+  problem?: string;
+}
+
 export interface Calls {
   overview(input: object): Overview;
   images(input: { prefix: string; status?: ImageStatus; cursor?: string; limit: number }): {
@@ -171,6 +199,9 @@ export interface Calls {
   erase(input: { keys: string[]; dryRun: boolean }): ErasureReceipt;
   restore(input: { key: string; version: string }): ImageRecord;
   retry(input: { key: string }): ImageRecord;
+  previewEdits(input: EditTarget & { changes: EditChanges }): EditResult[];
+  /** Refused if the key holds another picture by now. */
+  editImage(input: EditTarget & { changes: EditChanges }): ImageRecord;
   /** The images under a prefix, or the one at `key`, that wait for a decision. */
   pending(input: { prefix: string; key?: string; cursor?: string }): { images: PendingImage[]; cursor?: string };
   currentEtag(input: { key: string }): string | null;

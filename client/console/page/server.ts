@@ -46,6 +46,10 @@ export async function download(key: string, original: OriginalRef): Promise<void
 export const originalPictureUrl = (key: string, size: "small" | "large", original: OriginalRef) =>
   address("/picture", { ...queryOf(key, original), size });
 
+/** The same, cropped and rotated by its edits. `edited` must change when they do, since the ETag may not. */
+export const editedPictureUrl = (key: string, size: "small" | "large", original: OriginalRef, edited: string) =>
+  address("/picture", { ...queryOf(key, original), size, edited });
+
 /** `v` changes with the record, so that the browser may keep each picture. */
 export const pictureUrl = (key: string, size: "small" | "large", v = "") => address("/picture", { key, size, v });
 

@@ -10,7 +10,7 @@ import { isDenial } from "../../library/connection/faults.ts";
 import type { RenditorClient } from "../../library/index.ts";
 import { findUpload, get } from "../../library/records/find.ts";
 import type { AppliedRule, ImageDetail, KeyState } from "../api.ts";
-import { isQuarantined } from "./removal.ts";
+import { hasQuarantinedCopy } from "./removal.ts";
 import { codeOf } from "./replies.ts";
 import { ruleInWords } from "./summaries.ts";
 
@@ -69,7 +69,7 @@ export async function detailOf(renditor: RenditorClient, connection: Connection,
   const [catalog, history, quarantined] = await Promise.all([
     connection.catalog(),
     historyOf(renditor, key),
-    isQuarantined(connection, key),
+    hasQuarantinedCopy(connection, key),
   ]);
   const files = state.record?.renditions ?? [];
   const unrendered = catalog.specs.filter(

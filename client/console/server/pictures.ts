@@ -4,6 +4,7 @@
  */
 import { buffer } from "node:stream/consumers";
 import pLimit from "p-limit";
+import { type Edits, editsIn, framingOf, marksOfEdits } from "../../../functions/specs/edits.ts";
 import { mediaTypeOf } from "../../../functions/specs/formats.ts";
 import { type ImageRecord, Refusal, type Rendition } from "../../../functions/specs/image-record.ts";
 import { KB, MB } from "../../../functions/specs/limits.ts";
@@ -11,6 +12,7 @@ import { parseStableKey } from "../../../functions/specs/naming.ts";
 import { recipeOf } from "../../../functions/specs/recipe.ts";
 import { UploadArchived, UploadChanged } from "../../../functions/storage/uploads.ts";
 import type { Connection } from "../../library/connection/connection.ts";
+import type { RenditionFile } from "../../library/index.ts";
 import { findUpload, get } from "../../library/records/find.ts";
 import { findOriginal } from "./originals.ts";
 import { Refused, type Reply } from "./replies.ts";
@@ -26,13 +28,19 @@ const MOST_TILE_SOURCE_BYTES = MB;
 const MOST_TILE_DOWNLOAD_BYTES = 20 * MB;
 /** A rendition any larger is scaled down before it is sent. */
 const MOST_TILE_BYTES = 100 * KB;
+const MAX_INLINE_BYTES: Record<Size, number> = { small: MOST_TILE_BYTES, large: 4 * MB };
 
 /** Each may hold a whole original in memory. */
 const drawing = pLimit(4);
 
 const missing = () => new Refused(404, "There is no picture to show.");
 
-export async function redrawn(connection: Connection, bytes: Uint8Array, size: Size, { animated = false } = {}) {
+async function redrawn(
+  connection: Connection,
+  bytes: Uint8Array,
+  size: Size,
+  { animated = false, edits }: { animated?: boolean; edits?: Edits } = {},
+) {
   const { engineOf } = await import("../../library/offline/rehearse.ts");
   const processors = [{ type: "ResizeToFit", width: LONGEST_SIDE[size], height: LONGEST_SIDE[size], upscale: false }];
   const draft = { id: size, processors, format: "webp", options: { effort: 1 }, animated };
@@ -40,7 +48,7 @@ export async function redrawn(connection: Connection, bytes: Uint8Array, size: S
   let body: Uint8Array | undefined;
   await source.render(
     connection.readCatalog([draft]).specs.map((spec) => ({
-      recipe: recipeOf(spec, source.facts, {}).recipe,
+      recipe: recipeOf(spec, source.facts, marksOfEdits(edits)).recipe,
       async write(file) {
         body = file.body;
       },
@@ -48,6 +56,13 @@ export async function redrawn(connection: Connection, bytes: Uint8Array, size: S
   );
   if (!body) throw missing();
   return { type: mediaTypeOf("webp"), body };
+}
+
+/** For a file that was rendered here and is stored nowhere. */
+export async function dataUriOf(connection: Connection, { format, body }: RenditionFile, size: Size): Promise<string> {
+  const isShowable = format !== "tiff" && body.length <= MAX_INLINE_BYTES[size];
+  const shown = isShowable ? { type: mediaTypeOf(format), body } : await redrawn(connection, body, size);
+  return `data:${shown.type};base64,${Buffer.from(shown.body).toString("base64")}`;
 }
 
 const maxBytesFor = ({ limits }: Connection, size: Size) =>
@@ -77,24 +92,38 @@ function sourcesOf(
   return bytes > MOST_TILE_SOURCE_BYTES ? [...sharp, ...largest, "original"] : [...sharp, "original", ...largest];
 }
 
+/** The record without the renditions that don't show its crop and rotation. */
+async function withEditedRenditions(connection: Connection, record: ImageRecord): Promise<ImageRecord> {
+  if (!framingOf(record.edits)) return record;
+  const ignoring = (await connection.catalog()).specs.filter(({ edits }) => !edits).map(({ id }) => id);
+  return { ...record, renditions: record.renditions.filter(({ spec }) => !ignoring.includes(spec)) };
+}
+
 async function draw(connection: Connection, key: string, size: Size): Promise<Reply> {
   const record = await get(connection, key);
-  for (const source of record ? sourcesOf(record, size) : (["original"] as const)) {
+  for (const source of record
+    ? sourcesOf(await withEditedRenditions(connection, record), size)
+    : (["original"] as const)) {
     const body = await (source === "original"
       ? readOriginal(connection, key, size)
       : readRendition(connection, source.key));
     if (!body) continue;
-    const isFit = source !== "original" && source.format !== "tiff" && body.length <= MOST_TILE_BYTES;
+    if (source === "original") return redrawn(connection, body, size, { edits: record?.edits });
+    const isFit = source.format !== "tiff" && body.length <= MOST_TILE_BYTES;
     return isFit ? { type: mediaTypeOf(source.format), body } : redrawn(connection, body, size);
   }
   throw missing();
 }
 
-/** No rendition stands in, and a large one keeps its frames, since a reviewer decides on what this shows. */
+/**
+ * A reviewer decides on what this shows. So no rendition stands in, a large one keeps its frames, and no crop hides a
+ * part of it unless `edited` asks for that.
+ */
 async function drawExactly(connection: Connection, query: URLSearchParams, size: Size): Promise<Reply> {
   const upload = await findOriginal(connection, query);
   if (upload.bytes > maxBytesFor(connection, size)) throw missing();
-  return redrawn(connection, await connection.uploads.read(upload), size, { animated: size === "large" });
+  const { edits } = editsIn(query.has("edited") ? upload.metadata : {});
+  return redrawn(connection, await connection.uploads.read(upload), size, { animated: size === "large", edits });
 }
 
 /** An address with an `etag`, or with the record's time in `v`, never changes its picture. */

@@ -1,22 +1,13 @@
 import pLimit from "p-limit";
 import { sourceOf } from "../../../functions/specs/entries.ts";
-import { mediaTypeOf } from "../../../functions/specs/formats.ts";
-import { MB } from "../../../functions/specs/limits.ts";
 import { covers, EVERY_KEY, listingPrefixes } from "../../../functions/specs/sources.ts";
 import type { Connection } from "../../library/connection/connection.ts";
-import type { RenditionFile, RenditorClient } from "../../library/index.ts";
+import type { RenditorClient } from "../../library/index.ts";
 import type { Handlers } from "../api.ts";
-import { redrawn } from "./pictures.ts";
+import { dataUriOf } from "./pictures.ts";
 
 const SAMPLES = 8;
 const MOST_PREFIXES = 4;
-const MOST_INLINE_BYTES = 4 * MB;
-
-async function dataUriOf(connection: Connection, { format, body }: RenditionFile): Promise<string> {
-  const isShowable = format !== "tiff" && body.length <= MOST_INLINE_BYTES;
-  const shown = isShowable ? { type: mediaTypeOf(format), body } : await redrawn(connection, body, "large");
-  return `data:${shown.type};base64,${Buffer.from(shown.body).toString("base64")}`;
-}
 
 export function previewCalls(renditor: RenditorClient, connection: Connection) {
   // Someone who types asks faster than pictures render. Those that were abandoned in the queue are skipped.
@@ -47,7 +38,7 @@ export function previewCalls(renditor: RenditorClient, connection: Connection) {
         return {
           covered: covers(sourceOf(entry), key),
           needsReview: record.status === "pending",
-          picture: largest && (await dataUriOf(connection, largest)),
+          picture: largest && (await dataUriOf(connection, largest, "large")),
           files: files.map(({ format, width, height, bytes }) => ({ format, width, height, bytes })),
           errors: record.errors.map(({ message }) => message),
           warnings: record.warnings,

@@ -1,12 +1,11 @@
 /** Deleting and erasing, and what each will leave behind. */
 import { inParallel } from "../../../functions/pipeline/for-clients.ts";
 import { isStaged, withStagedKey } from "../../../functions/specs/staging.ts";
-import { listKeys } from "../../../functions/storage/s3.ts";
 import type { Connection } from "../../library/connection/connection.ts";
 import { isDenial } from "../../library/connection/faults.ts";
 import { hasHistory, versionsOf } from "../../library/history/versions.ts";
 import type { RenditorClient } from "../../library/index.ts";
-import { waitForCleanup } from "../../library/operations/remove.ts";
+import { isQuarantined, waitForCleanup } from "../../library/operations/remove.ts";
 import type { Handlers } from "../api.ts";
 import { codeOf } from "./replies.ts";
 
@@ -14,13 +13,9 @@ const CLEANUP_SECONDS = 10;
 
 const undefinedIfDenied = (error: unknown) => (isDenial(error) ? undefined : Promise.reject(error));
 
-export async function isQuarantined({ s3, deployment }: Connection, key: string): Promise<boolean> {
-  const found = await inParallel(withStagedKey(key), async (one) => {
-    const page = await listKeys(s3, deployment.quarantineBucket, one).catch(undefinedIfDenied);
-    return page?.keys[0] === one;
-  });
-  return found.includes(true);
-}
+/** Of the key's own upload, or of one that was staged for it. */
+export const hasQuarantinedCopy = async (connection: Connection, key: string): Promise<boolean> =>
+  (await inParallel(withStagedKey(key), (one) => isQuarantined(connection, one))).includes(true);
 
 /** A staged upload has versions too, but `restore` doesn't take them. */
 const hasVersion = async ({ s3, deployment }: Connection, key: string) =>
@@ -33,7 +28,7 @@ export const removalCalls = (renditor: RenditorClient, connection: Connection) =
       const removals = await inParallel(keys, async (key) => ({
         key,
         restorable: history && (await hasVersion(connection, key)),
-        quarantined: await isQuarantined(connection, key),
+        quarantined: await hasQuarantinedCopy(connection, key),
       }));
       return { history, removals };
     },
@@ -44,11 +39,7 @@ export const removalCalls = (renditor: RenditorClient, connection: Connection) =
       await waitForCleanup(connection, keys, { timeoutSeconds: CLEANUP_SECONDS }).catch((error) => {
         if (codeOf(error) !== "timeout") throw error;
       });
-      return removals.map(({ key, restorable, quarantined }) => ({
-        key,
-        restorable: restorable && !isStaged(key),
-        quarantined,
-      }));
+      return removals;
     },
 
     erase: ({ keys, dryRun }) => renditor.erase(keys, { dryRun }),

@@ -6,6 +6,7 @@ import { Refused } from "./replies.ts";
 const NEEDS: Record<string, [action: string, grant: string]> = {
   decide: ["approve or reject images", "grantReview"],
   erase: ["erase images", "grantErase"],
+  editImage: ["edit images", "grantUpload"],
   restore: ["restore images", "grantUpload"],
   replace: ["replace images", "grantUpload"],
   removeImages: ["delete images", "grantUpload"],

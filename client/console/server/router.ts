@@ -5,6 +5,7 @@ import { MB } from "../../../functions/specs/limits.ts";
 import { connectionOf } from "../../library/connect.ts";
 import type { RenditorClient } from "../../library/index.ts";
 import { type CallName, type Handlers, type Input, PAGE_SIZE } from "../api.ts";
+import { editCalls } from "./edits.ts";
 import { targetOf } from "./guard.ts";
 import { imageCalls } from "./images.ts";
 import { download } from "./originals.ts";
@@ -23,6 +24,9 @@ const entry = z.record(text, z.unknown());
 const keys = z.array(text).max(PAGE_SIZE);
 const staged = z.boolean().optional();
 const change = z.object({ id: text, entry: entry.optional() });
+const fractions = z.array(z.number()).nullish();
+const changes = z.strictObject({ crop: fractions, focus: fractions, rotate: z.number().nullish() });
+const edit = z.object({ key: text, etag: text, changes });
 
 const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   overview: z.object({}),
@@ -40,6 +44,8 @@ const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   erase: z.object({ keys, dryRun: z.boolean() }),
   restore: z.object({ key: text, version: text }),
   retry: z.object({ key: text }),
+  previewEdits: edit,
+  editImage: edit,
   pending: z.object({ prefix: text, key: text.optional(), cursor: text.optional() }),
   currentEtag: z.object({ key: text }),
   decide: z.object({ key: text, etag: text.min(1), reason: text.trim().min(1).optional() }),
@@ -80,6 +86,7 @@ export function createRouter(renditor: RenditorClient, token: string, stopped: A
   const connection = connectionOf(renditor);
   const handlers: Handlers = {
     ...imageCalls(renditor, connection),
+    ...editCalls(renditor, connection),
     ...removalCalls(renditor, connection),
     ...reviewCalls(renditor, connection, stopped),
     ...uploadCalls(renditor),

@@ -30,6 +30,7 @@ function drawingInWords({ processors, formats, autoFormat }: Drawing): string[] 
 export const specInWords = (spec: Spec): string[] => [
   ...drawingInWords(spec),
   ...(spec.widths.length > 0 ? [`widths ${spec.widths.join(", ")}`] : []),
+  ...(spec.edits ? [] : ["ignores edits"]),
   ...(spec.strategy === "onDemand" ? ["on demand"] : []),
   ...(spec.access === "private" ? ["private"] : []),
 ];

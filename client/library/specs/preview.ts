@@ -1,9 +1,11 @@
+import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { SOURCE_FORMATS } from "../../../functions/specs/formats.ts";
 import { describeBytes } from "../../../functions/specs/limits.ts";
 import { checkKey, named } from "../arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { badInput, RenditorError } from "../error.ts";
 import { loadImaging } from "../offline/load-imaging.ts";
+import type { HeldFile } from "../offline/memory-stores.ts";
 import type { Rehearsal } from "../offline/rehearse.ts";
 import { findUpload, readUpload } from "../records/find.ts";
 import { type ImageChanges, metadataAfter } from "../upload/edit.ts";
@@ -15,6 +17,17 @@ export type Preview = Pick<Rehearsal, "record" | "files">;
 
 /** A spec is previewed on any picture, and SVG passes only where a rule names it. */
 const ANY_FORMAT = { id: "any", kind: "rule", format: SOURCE_FORMATS };
+
+async function previewUnder(connection: Connection, catalog: Catalog, file: HeldFile): Promise<Preview> {
+  const { rehearse } = await loadImaging("specs.preview");
+  const readAsset = (asset: string) => readUpload(connection, asset);
+  const { record, files } = await rehearse(file, { ...connection, catalog, onDemand: true, readAsset });
+  return { record, files };
+}
+
+/** Renders several specs from one decode, whatever their sources and the rules say. */
+export const previewSpecs = (connection: Connection, specs: Catalog["specs"], file: HeldFile): Promise<Preview> =>
+  previewUnder(connection, { ...standingAlone({ specs }), rules: connection.readCatalog([ANY_FORMAT]).rules }, file);
 
 export async function preview(
   connection: Connection,
@@ -31,15 +44,10 @@ export async function preview(
     throw badInput(`${named(key)} is over the size limit of ${describeBytes(limits.imageBytes)} for an image.`);
   }
 
+  const metadata = changes ? metadataAfter(upload, changes) : upload.metadata;
+  const file = { key, bytes: await uploads.read(upload), metadata };
   const alone = readCatalog(drafts);
-  const catalog =
-    alone.specs.length > 0
-      ? { ...standingAlone(alone), rules: readCatalog([ANY_FORMAT]).rules }
-      : { ...readCatalog([...entries.filter(({ id }) => id !== drafts[0]?.id), ...drafts]), specs: [] };
-  const { rehearse } = await loadImaging("specs.preview");
-  const { record, files } = await rehearse(
-    { key, bytes: await uploads.read(upload), metadata: changes ? metadataAfter(upload, changes) : upload.metadata },
-    { ...connection, catalog, onDemand: true, readAsset: (asset) => readUpload(connection, asset) },
-  );
-  return { record, files };
+  if (alone.specs.length > 0) return previewSpecs(connection, alone.specs, file);
+  const table = [...entries.filter(({ id }) => id !== drafts[0]?.id), ...drafts];
+  return previewUnder(connection, { ...readCatalog(table), specs: [] }, file);
 }

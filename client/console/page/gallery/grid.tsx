@@ -4,7 +4,7 @@ import type { Card } from "../../api.ts";
 import { PrivateMark, Status } from "../parts/notices.tsx";
 import { Picture } from "../parts/picture.tsx";
 import { linkTo } from "../route.ts";
-import { mayHavePicture, originalPictureUrl, pictureUrl } from "../server.ts";
+import { editedPictureUrl, mayHavePicture, pictureUrl } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { factsOf, folderOf, nameOf } from "../words.ts";
 import { galleryPosition } from "./gallery-position.ts";
@@ -13,7 +13,7 @@ export const focusedKey = () => document.activeElement?.closest<HTMLElement>("[d
 
 function tileUrl(card: Card): string | undefined {
   const { id, status, etag, updatedAt } = card;
-  if (status === "deleted" && etag) return originalPictureUrl(id, "small", { etag, deleted: true });
+  if (status === "deleted" && etag) return editedPictureUrl(id, "small", { etag, deleted: true }, updatedAt);
   return mayHavePicture(card) ? pictureUrl(id, "small", updatedAt) : undefined;
 }
 

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { ImageDetail, Version } from "../../api.ts";
 import { Icon, IconButton } from "../parts/icon.tsx";
 import { Picture } from "../parts/picture.tsx";
-import { originalPictureUrl } from "../server.ts";
+import { editedPictureUrl } from "../server.ts";
 import { describeBytes, timeOf } from "../words.ts";
 
 export type StoredVersion = Version & { etag: string };
@@ -34,7 +34,7 @@ export function History({ detail: { key, history }, disabled, onRestore, onDownl
         {shown.map((one) => (
           <li key={one.version}>
             {isStored(one) ? (
-              <Picture src={originalPictureUrl(key, "small", one)} />
+              <Picture src={editedPictureUrl(key, "small", one, one.at)} />
             ) : (
               <span class="marker">
                 <Icon name="trash" />

@@ -4,9 +4,9 @@ import type { ImageDetail } from "../../api.ts";
 import { Empty } from "../parts/notices.tsx";
 import { Picture } from "../parts/picture.tsx";
 import { linkTo } from "../route.ts";
-import { mayHavePicture, originalPictureUrl, pictureUrl } from "../server.ts";
+import { editedPictureUrl, mayHavePicture, originalPictureUrl, pictureUrl } from "../server.ts";
 import { isStored } from "./history.tsx";
-import { Facts, Metadata, Rules, Verdict } from "./panels.tsx";
+import { EditsPanel, Facts, Metadata, Rules, Verdict } from "./panels.tsx";
 import { Renditions } from "./renditions.tsx";
 import { StagedUpload } from "./staged-upload.tsx";
 
@@ -17,8 +17,11 @@ export const deletedVersionOf = ({ original, history }: ImageDetail) =>
 function largePictureOf(detail: ImageDetail): string | undefined {
   const { key, record, original } = detail;
   if (record && !mayHavePicture(record)) return undefined;
-  const exact = original ?? deletedVersionOf(detail);
-  return exact ? originalPictureUrl(key, "large", exact) : record && pictureUrl(key, "large", record.updatedAt);
+  if (original && record?.edits) return editedPictureUrl(key, "large", original, record.updatedAt);
+  if (original) return originalPictureUrl(key, "large", original);
+  const deleted = deletedVersionOf(detail);
+  if (deleted) return editedPictureUrl(key, "large", deleted, deleted.at);
+  return record && pictureUrl(key, "large", record.updatedAt);
 }
 
 function NoRecord({ detail }: { detail: ImageDetail }) {
@@ -69,6 +72,7 @@ export function ImageBody({ detail, children }: { detail: ImageDetail; children:
       </div>
       <aside class="stack">
         {record && <Facts record={record} />}
+        {record?.edits && <EditsPanel edits={record.edits} record={record} />}
         {record?.metadata && <Metadata metadata={record.metadata} />}
         <Rules rules={rules} imageKey={targetOf(key)} />
       </aside>

@@ -1,6 +1,7 @@
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { isStaged, targetOf } from "../../../../functions/specs/staging.ts";
 import type { ImageDetail, ImageRecord, OriginalRef } from "../../api.ts";
+import { type EditableImage, EditImage, editableOf } from "../edit/edit-image.tsx";
 import { DeleteImages } from "../gallery/delete-images.tsx";
 import { EraseImages } from "../gallery/erase-images.tsx";
 import { galleryPosition } from "../gallery/gallery-position.ts";
@@ -28,6 +29,7 @@ function offersOf(detail: ImageDetail) {
       (one) => one?.original && ["failed", "rejected", "held"].includes(one.record?.status ?? ""),
     ),
     download: original ?? deletedVersionOf(detail),
+    edit: original && record?.etag === original.etag && !isStaged(key) ? editableOf(record) : undefined,
     replace: exists && !isStaged(key),
     rename: Boolean(record && original) && !isStaged(key),
     delete: exists || Boolean(staged?.original),
@@ -45,6 +47,7 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
     pollWhile: ({ isChanging, staged }) => isChanging || Boolean(staged?.isChanging),
   });
   const [dialog, setDialog] = useState<"replace" | "rename" | "delete" | "erase" | StoredVersion>();
+  const [edited, setEdited] = useState<EditableImage>();
   const [outcome, setOutcome] = useState<Outcome>();
   const action = useAction();
   const offers: Partial<ReturnType<typeof offersOf>> = detail ? offersOf(detail) : {};
@@ -52,8 +55,12 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
   const at = galleryPosition.keys.indexOf(key);
   const [before, after] = at < 0 ? [] : [galleryPosition.keys[at - 1], galleryPosition.keys[at + 1]];
   const open = (other?: string) => other && go(linkTo("image", { key: other }), { replace: true });
-  const close = () => setDialog(undefined);
   const save = (original: OriginalRef) => action.run(() => download(key, original));
+
+  function close() {
+    setDialog(undefined);
+    setEdited(undefined);
+  }
 
   function refresh() {
     setOutcome(undefined);
@@ -90,6 +97,7 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
     ArrowRight: () => open(after),
     Delete: () => offers.delete && setDialog("delete"),
     Backspace: () => offers.delete && setDialog("delete"),
+    e: () => action.isBusy || setEdited(offers.edit),
     r: refresh,
   });
 
@@ -110,6 +118,7 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
           {restore && button("Restore", () => setDialog(restore), "primary")}
           {retry &&
             button("Retry", () => action.run(() => follow("The retried upload", call("retry", { key: retry.key }))))}
+          {offers.edit && button("Edit", () => setEdited(offers.edit))}
           {downloadable && button("Download", () => save(downloadable))}
           {offers.replace && button("Replace", () => setDialog("replace"))}
           {offers.rename && button("Rename", () => setDialog("rename"))}
@@ -143,6 +152,7 @@ export function ImagePage({ imageKey: key, arrivals }: { imageKey: string; arriv
       {dialog === "replace" && detail && (
         <ReplaceImage detail={detail} onClose={close} onReplace={(work) => follow("The new file", work)} />
       )}
+      {edited && <EditImage image={edited} onClose={close} onSave={(work) => follow("The edited image", work)} />}
       {dialog === "rename" && <RenameImage from={key} onClose={close} onRenamed={open} />}
       {dialog === "erase" && <EraseImages keys={[key]} onClose={close} onChanged={refresh} />}
       {dialog === "delete" && (

@@ -1,5 +1,9 @@
 /** The parts of an image's page that only show its record. */
+
+import type { Edits } from "../../../../functions/specs/edits.ts";
 import type { AppliedRule, ImageRecord, ImageStatus } from "../../api.ts";
+import { editsInWords } from "../edit/words.ts";
+import { FactList } from "../parts/fact-list.tsx";
 import { Reasons } from "../parts/notices.tsx";
 import { linkTo } from "../route.ts";
 import { describeBytes, labelOf, sides, timeOf } from "../words.ts";
@@ -53,21 +57,22 @@ export function Facts({ record }: { record: ImageRecord }) {
   return (
     <section class="panel">
       <h2>Original</h2>
-      <dl>
-        {Object.entries(facts).map(
-          ([name, value]) => value && [<dt key={name}>{name}</dt>, <dd key={`${name}:`}>{value}</dd>],
-        )}
-      </dl>
+      <FactList facts={facts} />
     </section>
   );
 }
 
+export const EditsPanel = ({ edits, record }: { edits: Edits; record: ImageRecord }) => (
+  <section class="panel" aria-label="Edits">
+    <h2>Edits</h2>
+    <FactList facts={editsInWords(edits, record)} />
+  </section>
+);
+
 export const Metadata = ({ metadata }: { metadata: Record<string, string> }) => (
   <section class="panel" aria-label="Metadata">
     <h2>Metadata</h2>
-    <dl>
-      {Object.entries(metadata).map(([name, value]) => [<dt key={name}>{name}</dt>, <dd key={`${name}:`}>{value}</dd>])}
-    </dl>
+    <FactList facts={metadata} />
   </section>
 );
 

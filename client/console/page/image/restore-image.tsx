@@ -1,7 +1,7 @@
 import type { ImageRecord } from "../../api.ts";
 import { Confirm } from "../parts/dialog.tsx";
 import { Picture } from "../parts/picture.tsx";
-import { call, originalPictureUrl } from "../server.ts";
+import { call, editedPictureUrl } from "../server.ts";
 import { timeOf } from "../words.ts";
 import type { StoredVersion } from "./history.tsx";
 
@@ -23,7 +23,7 @@ export const RestoreImage = ({ imageKey: key, version, replaces, onClose, onRest
     onClose={onClose}
   >
     <div class="stage">
-      <Picture src={originalPictureUrl(key, "large", version)} alt="The version to restore" />
+      <Picture src={editedPictureUrl(key, "large", version, version.at)} alt="The version to restore" />
     </div>
     <p>
       The version of {timeOf(version.at)} comes back if today's rules accept it.

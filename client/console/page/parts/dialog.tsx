@@ -6,6 +6,7 @@ import { Problem, Waiting } from "./notices.tsx";
 
 interface DialogProps {
   title: string;
+  wide?: boolean;
   /** Work has begun that closing would not stop, so the dialog can't be closed. */
   isBusy?: boolean;
   onClose(): void;
@@ -13,7 +14,7 @@ interface DialogProps {
 }
 
 /** The browser's own modal, which traps the focus, closes on Escape and gives the focus back. */
-export function Dialog({ title, isBusy = false, onClose, children }: DialogProps) {
+export function Dialog({ title, wide, isBusy = false, onClose, children }: DialogProps) {
   const dialog = useRef<HTMLDialogElement>(null);
   const heading = useId();
   useLayoutEffect(() => {
@@ -24,6 +25,7 @@ export function Dialog({ title, isBusy = false, onClose, children }: DialogProps
   return (
     <dialog
       ref={dialog}
+      class={wide ? "wide" : undefined}
       aria-labelledby={heading}
       aria-busy={isBusy}
       onCancel={(event) => (isBusy ? event.preventDefault() : onClose())}

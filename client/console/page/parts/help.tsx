@@ -14,6 +14,10 @@ const SHORTCUTS: Record<string, [keys: string, does: string][]> = {
     ["[ ]", "Previous and next page"],
     ["r", "Refresh"],
   ],
+  "One image": [
+    ["e", "Crop, focus and rotate"],
+    ["← →", "Previous and next image"],
+  ],
   Review: [
     ["a", "Approve"],
     ["x", "Reject, with a reason"],

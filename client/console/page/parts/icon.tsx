@@ -14,6 +14,7 @@ const PATHS = {
   check: "M5 13l4.5 4.5L19 7",
   copy: "M9 9h11v11H9zM5 15H4V4h11v1",
   refresh: "M19.5 13a7.5 7.5 0 1 1-2-6L20 9.5M20 4.5v5h-5",
+  rotateLeft: "M4.5 13a7.5 7.5 0 1 0 2-6L4 9.5M4 4.5v5h5",
   file: "M6 3h8l4 4v14H6zM14 3v4h4",
   spec: "M7 3v14h14M3 7h14v14",
   rule: "M12 3l8 3v6c0 4.5-3.5 7.5-8 9c-4.5-1.5-8-4.5-8-9V6zM9 12l2 2 4-4",

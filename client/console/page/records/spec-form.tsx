@@ -13,6 +13,12 @@ const DELIVERY: FieldShape[] = [
   { name: "strategy", takes: "text", choices: ["eager", "onDemand"], placeholder: "eager" },
   { name: "namer", takes: "text", choices: [...NAMERS], placeholder: "stable" },
   { name: "animated", takes: "boolean", placeholder: "true" },
+  {
+    name: "edits",
+    takes: "boolean",
+    placeholder: "true",
+    description: "false: ignore each image's crop, focus and rotation",
+  },
   { name: "keepMetadata", takes: "any", choices: ["true", "false", "copyright"], placeholder: "false" },
   { name: "cacheControl", takes: "text", placeholder: "Depends on the namer" },
   { name: "fallback", takes: "text", placeholder: "A source key" },
