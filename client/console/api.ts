@@ -7,6 +7,8 @@ import type { ErasureReceipt } from "../library/erasure/receipt.ts";
 import type { Version } from "../library/history/versions.ts";
 import type { JobRef } from "../library/operations/jobs.ts";
 import type { PlannedChange } from "../library/specs/counts.ts";
+import type { SpecFailures } from "../library/specs/failures.ts";
+import type { MoveRisk } from "../library/specs/move-risks.ts";
 import type { EditsInput as EditChanges } from "../library/upload/edit-marks.ts";
 
 export type {
@@ -19,6 +21,8 @@ export type {
   Issue,
   JobProgress,
   JobRef,
+  MoveRisk,
+  SpecFailures,
   Version,
 };
 
@@ -27,7 +31,10 @@ export type Kind = "spec" | "rule";
 export const PAGE_SIZE = 60;
 
 /** A record without its renditions, of which there may be hundreds, and with only its first error. */
-export type Card = Omit<ImageRecord, "renditions" | "warnings"> & { hasPrivate?: true };
+export type Card = Omit<ImageRecord, "renditions" | "warnings"> & {
+  /** How many of its renditions are private. Absent if none is. */
+  privacy?: "all" | "some";
+};
 
 /** One input of a form. */
 export interface FieldShape {
@@ -132,7 +139,11 @@ export interface StoredRecord {
 export interface Preview {
   /** Whether the record's `source` covers the image. */
   covered: boolean;
-  needsReview: boolean;
+  /** For a rule that doesn't, the key under its source at which the picture was judged. */
+  judgedAs?: string;
+  /** The rules that are as specific for the image as this one, so that the ids decide between them. */
+  tiedWith: string[];
+  status: ImageStatus;
   /** The widest file, in the format with the fewest bytes, as a data URI. */
   picture?: string;
   files: Pick<Rendition, "format" | "width" | "height" | "bytes">[];
@@ -140,7 +151,8 @@ export interface Preview {
   warnings: string[];
 }
 
-export interface Impact extends Pick<PlannedChange, "action" | "images" | "effect" | "more" | "access"> {
+export interface Impact
+  extends Pick<PlannedChange, "action" | "images" | "effect" | "loseOnDemand" | "more" | "access"> {
   /** False for an edit that starts no backfill, such as a new description. */
   backfills: boolean;
   warnings: readonly string[];
@@ -208,6 +220,7 @@ export interface Calls {
   /** Answers at once. `decisions` tells how it went. */
   decide(input: Decision): DecisionProgress;
   decisions(input: { dismiss?: number[] }): DecisionProgress;
+  moveRisks(input: { from: string; to: string }): MoveRisk[];
   moveImage(input: { from: string; to: string; replace: boolean }): { key: string };
   uploadUrl(input: { url: string; folder: string } & UploadChoices): Receipt;
   /** `null` while there is no verdict yet. */
@@ -219,12 +232,17 @@ export interface Calls {
   warnings(input: { entry: Entry }): string[];
   /** Keys to preview a record on. */
   samples(input: { entry: Entry }): string[];
+  /** A draft that has no id yet is previewed under one that no record has. */
   preview(input: { entry: Entry; key: string }): Preview;
   impact(input: Change): Impact;
-  /** Refused unless the record is still at this revision. A new record has none. */
-  save(input: Change & { revision?: string }): { job?: JobRef };
+  /**
+   * Refused unless the record is still at this revision, or is one of those that this editor has `sent` without
+   * getting a reply. A new record has no revision.
+   */
+  save(input: Change & { revision?: string; sent?: Entry[] }): { job?: JobRef };
   /** `null` until it starts. */
   backfill(input: JobRef): JobProgress | null;
+  specFailures(input: { id: string }): SpecFailures;
   runningBackfills(input: object): JobProgress[];
 }
 

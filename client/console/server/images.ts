@@ -1,6 +1,7 @@
 import type { Connection } from "../../library/connection/connection.ts";
 import { foldersAt } from "../../library/folders.ts";
 import type { ImageRecord, RenditorClient } from "../../library/index.ts";
+import { moveRisks } from "../../library/specs/move-risks.ts";
 import type { Card, Handlers } from "../api.ts";
 import { detailOf } from "./detail.ts";
 
@@ -9,7 +10,9 @@ const MOST_FOLDERS = 24;
 const cardOf = ({ renditions, warnings: _, errors, ...card }: ImageRecord): Card => ({
   ...card,
   errors: errors.slice(0, 1),
-  ...(renditions.some((file) => file.private) && { hasPrivate: true }),
+  ...(renditions.some((file) => file.private) && {
+    privacy: renditions.every((file) => file.private) ? "all" : "some",
+  }),
 });
 
 export const imageCalls = (renditor: RenditorClient, connection: Connection) =>
@@ -24,6 +27,8 @@ export const imageCalls = (renditor: RenditorClient, connection: Connection) =>
     image: ({ key }) => detailOf(renditor, connection, key),
 
     cards: async ({ keys }) => (await renditor.getMany(keys)).flatMap((record) => (record ? cardOf(record) : [])),
+
+    moveRisks: ({ from, to }) => moveRisks(connection, from, to),
 
     moveImage: async ({ from, to, replace }) => ({
       key: (await renditor.move(from, to, { ifExists: replace ? "overwrite" : "fail" })).id,

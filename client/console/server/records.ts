@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from "node:util";
+import { specJobId } from "../../../functions/pipeline/for-clients.ts";
 import { kindOf, sourceOf } from "../../../functions/specs/entries.ts";
 import { digest } from "../../../functions/specs/fingerprints.ts";
 import { quote } from "../../../functions/specs/spelling.ts";
 import type { Connection } from "../../library/connection/connection.ts";
 import type { Issue, RenditorClient } from "../../library/index.ts";
 import { checkAmong } from "../../library/specs/check.ts";
+import { failuresOf } from "../../library/specs/failures.ts";
 import type { Entry, Handlers, Input } from "../api.ts";
 import { Refused } from "./replies.ts";
 import { shapesOf } from "./shapes.ts";
@@ -66,27 +69,35 @@ export const recordCalls = ({ specs, jobs, deployment }: RenditorClient, connect
       const {
         action = "unchanged",
         effect,
+        loseOnDemand,
         access,
         sources = [],
         images = 0,
         more = false,
         warnings = [],
       } = change ?? {};
-      return { backfills: sources.length > 0, action, images, effect, access, more, warnings };
+      return { backfills: sources.length > 0, action, images, effect, loseOnDemand, access, more, warnings };
     },
 
-    async save({ id, entry, revision }) {
+    async save({ id, entry, revision, sent = [] }) {
       const stored = await specs.get(id);
-      if ((stored && digest(stored.record)) !== revision) {
+      if (!stored && !entry) return {};
+      const isStored = (one: Entry) =>
+        isDeepStrictEqual(checkAmong(connection, [], [{ ...one, id }])[0]?.record, stored?.record);
+      if ((stored && digest(stored.record)) !== revision && !sent.some(isStored)) {
         const happened = !stored ? "deleted" : revision ? "changed" : "added";
         const fix = "Copy what you need from the JSON view, then discard your changes to see theirs.";
         throw new Refused(409, `Someone else has ${happened} ${quote(id)} since you opened the editor. ${fix}`);
       }
       const [change] = await (entry ? specs.put({ ...entry, id }) : specs.remove(id));
-      return { job: change?.job };
+      // A repeated save changes nothing, but the backfill of the first is still to be followed.
+      const isRepeat = change?.action === "unchanged" && sent.length > 0;
+      return { job: isRepeat && (await jobs.get(specJobId(id))) ? { id: specJobId(id) } : change?.job };
     },
 
     backfill: async (job) => (await jobs.get(job)) ?? null,
+
+    specFailures: ({ id }) => failuresOf(connection, id, COUNT_UP_TO),
 
     runningBackfills: async () => (await jobs.list()).filter(({ status }) => status === "running"),
   }) satisfies Partial<Handlers>;

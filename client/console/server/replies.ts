@@ -20,7 +20,15 @@ export class Refused extends Error {
 }
 
 /** By the `code` of the client library's errors. */
-const STATUSES: Record<string, number> = { badInput: 400, invalidRecord: 400, notFound: 404, exists: 409 };
+const STATUSES: Record<string, number> = {
+  badInput: 400,
+  invalidRecord: 400,
+  notFound: 404,
+  exists: 409,
+  superseded: 409,
+  deleted: 409,
+  rejected: 422,
+};
 
 export const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code);
 

@@ -50,6 +50,7 @@ const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   currentEtag: z.object({ key: text }),
   decide: z.object({ key: text, etag: text.min(1), reason: text.trim().min(1).optional() }),
   decisions: z.object({ dismiss: z.array(z.int()).optional() }),
+  moveRisks: z.object({ from: text, to: text }),
   moveImage: z.object({ from: text, to: text, replace: z.boolean() }),
   uploadUrl: z.object({ url: text, folder: text, replace: z.boolean(), staged, template: text.optional() }),
   verdicts: z.object({ receipts: z.array(z.object({ key: text, etag: text, uploadId: text, staged })).max(PAGE_SIZE) }),
@@ -59,8 +60,9 @@ const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   samples: z.object({ entry }),
   preview: z.object({ entry, key: text }),
   impact: change,
-  save: change.extend({ revision: text.optional() }),
+  save: change.extend({ revision: text.optional(), sent: z.array(entry).optional() }),
   backfill: z.object({ id: text, after: text.optional() }),
+  specFailures: z.object({ id: text }),
   runningBackfills: z.object({}),
 };
 

@@ -1,6 +1,6 @@
 /** Checks of the records that callers pass. They need no AWS. */
 
-import type { Catalog, CatalogReader } from "../../../functions/specs/catalog.ts";
+import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { type CheckedRecord, checkRecords } from "../../../functions/specs/check.ts";
 import type { Entry } from "../../../functions/specs/entries.ts";
 import { asJson } from "../../../functions/specs/json.ts";
@@ -13,23 +13,29 @@ import { RenditorError } from "../error.ts";
 import type { Vocabulary } from "../vocabulary.ts";
 import { accessWarnings, lostKindIssues } from "./access-checks.ts";
 import { asDeployed } from "./foreign.ts";
+import { noEffectWarnings } from "./no-effect.ts";
 
 /** The same record, with what only the rest of the table shows. */
-export function withAccessWarnings(
+export function withTableWarnings(
   checked: CheckedRecord,
   table: readonly Entry[],
-  readCatalog: CatalogReader,
+  { readCatalog, processors }: Vocabulary,
 ): CheckedRecord {
-  const warnings = checked.problem ? [] : accessWarnings(checked.record, table, readCatalog).map(describeIssue);
-  return { ...checked, warnings: [...checked.warnings, ...warnings] };
+  if (checked.problem) return checked;
+  const issues = [
+    ...accessWarnings(checked.record, table, readCatalog),
+    ...noEffectWarnings(checked.id, readCatalog(table), processors),
+  ];
+  return { ...checked, warnings: [...checked.warnings, ...issues.map(describeIssue)] };
 }
 
 /** Checks records as they would be written to a deployment whose table holds `entries`. */
 export function checkAmong(
-  { readCatalog, deployment }: Vocabulary & { deployment?: Deployment },
+  vocabulary: Vocabulary & { deployment?: Deployment },
   entries: readonly Entry[],
   typed: readonly unknown[],
 ) {
+  const { readCatalog, deployment } = vocabulary;
   const all = checkRecords(readCatalog, asDeployed(entries, readCatalog), typed.map(asJson));
   const table = [...entries.filter(({ id }) => !all.some((one) => one.id === id)), ...all.map(({ record }) => record)];
   return all.map((one): CheckedRecord => {
@@ -38,7 +44,7 @@ export function checkAmong(
     const issues = checked.problem ? [] : lostKindIssues(checked.record, entries);
     return issues.length > 0
       ? { ...checked, issues, problem: describeIssues(issues) }
-      : withAccessWarnings(checked, table, readCatalog);
+      : withTableWarnings(checked, table, vocabulary);
   });
 }
 

@@ -1,9 +1,10 @@
 /** How many stored images each edit touches, and what it does to them. One walk serves all the edits. */
 
-import { inParallel, uploadsUnder } from "../../../functions/pipeline/for-clients.ts";
+import { inParallel, isAccepted, uploadsUnder } from "../../../functions/pipeline/for-clients.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { kindOf } from "../../../functions/specs/entries.ts";
 import { covers, isFolderMarker, listingPrefixes } from "../../../functions/specs/sources.ts";
+import { appliesTo } from "../../../functions/specs/spec.ts";
 import { isStaged } from "../../../functions/specs/staging.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
 import type { Connection } from "../connection/connection.ts";
@@ -31,6 +32,8 @@ export interface PlannedChange extends Change {
   images: number;
   /** Absent if these credentials may not read the images table. */
   effect?: Effect;
+  /** Images that lose no stored file, but whose on-demand URLs stop working. Absent if there are none. */
+  loseOnDemand?: number;
   /** Present if the edit makes stored images public or private, or may. */
   access?: Exposure;
   /** Counting stopped at `countUpTo`, so each count is a minimum. */
@@ -56,6 +59,7 @@ interface Tally {
   readonly deletesUnder: readonly string[];
   readonly otherFiles: Map<string, number>;
   images: number;
+  loseOnDemand: number;
   madePublic: number;
   madePrivate: number;
   more: boolean;
@@ -68,7 +72,7 @@ const tallyFor = (change: Change, catalogs: Catalogs): Tally => ({
   deletesUnder: deletesUnder(change, catalogs.after),
   otherFiles: new Map(),
   effect: { gain: 0, change: 0, lose: 0, unjudged: 0 },
-  ...{ images: 0, madePublic: 0, madePrivate: 0, more: false },
+  ...{ images: 0, loseOnDemand: 0, madePublic: 0, madePrivate: 0, more: false },
 });
 
 const covering = (tallies: readonly Tally[], key: string) =>
@@ -82,15 +86,25 @@ function addExposure(tallies: readonly Tally[], image: ImageState): void {
   }
 }
 
-function addEffect({ effect }: Tally, forecast: Forecast | undefined): void {
+/** Whether the CDN would have rendered a spec for the image before the edits, and won't afterwards. */
+function losesOnDemandUrls(image: ImageState, id: string, { before, after }: Catalogs): boolean {
+  const specIn = ({ specs }: Catalog) => specs.find((spec) => spec.id === id && appliesTo(spec, image.record.id));
+  return isAccepted(image) && specIn(before)?.strategy === "onDemand" && !specIn(after);
+}
+
+function addEffect(tally: Tally, forecast: Forecast | undefined, losesUrls: boolean): void {
+  const { effect } = tally;
   if (!forecast) effect.unjudged++;
   if (forecast?.gains) effect.gain++;
   if (forecast?.changes) effect.change++;
   if (forecast?.loses) effect.lose++;
+  else if (losesUrls) tally.loseOnDemand++;
 }
 
 /** Gives a function that reads the records of some uploads, and adds them to the tallies. */
-function recordCounter(connection: Connection, catalog: Catalog, tallies: readonly Tally[]) {
+function recordCounter(connection: Connection, catalogs: Catalogs, tallies: readonly Tally[]) {
+  const catalog = catalogs.after;
+  const hasCdn = connection.deployment.cdnUrl !== undefined;
   const ofSpecs = tallies.filter(({ isOfSpec }) => isOfSpec);
   const forecastOf = forecaster(
     connection,
@@ -106,7 +120,10 @@ function recordCounter(connection: Connection, catalog: Catalog, tallies: readon
     await inParallel([...keys.entries()], async ([at, key]) => {
       const [image, specs] = [images[at], covering(ofSpecs, key)];
       const forecasts = image?.ledger.verdict && specs.length > 0 ? await forecastOf(image) : undefined;
-      for (const tally of specs) addEffect(tally, forecasts?.get(tally.change.id));
+      for (const tally of specs) {
+        const { id } = tally.change;
+        addEffect(tally, forecasts?.get(id), hasCdn && image !== undefined && losesOnDemandUrls(image, id, catalogs));
+      }
       if (image && image.record.status !== "detached") addExposure(tallies, image);
       for (const { otherFiles } of deleting(key)) {
         const type = deletedTypeOf(catalog, key, image);
@@ -120,8 +137,8 @@ function recordCounter(connection: Connection, catalog: Catalog, tallies: readon
 const unlessDenied = (error: unknown) => (isDenial(error) ? false : Promise.reject(error));
 
 /** Says whether the records could be read. */
-async function countUploads(connection: Connection, catalog: Catalog, tallies: readonly Tally[], most: number) {
-  const countRecords = recordCounter(connection, catalog, tallies);
+async function countUploads(connection: Connection, catalogs: Catalogs, tallies: readonly Tally[], most: number) {
+  const countRecords = recordCounter(connection, catalogs, tallies);
   let mayRead = true;
   for (const prefix of listingPrefixes(tallies.flatMap((tally) => [...tally.change.sources, ...tally.deletesUnder]))) {
     let listed = 0;
@@ -157,16 +174,28 @@ export async function withCounts(connection: Connection, changes: Change[], { co
   const catalogs = { before: catalogWith([]), after: catalogWith(changes) };
   const tallies = changes.map((change) => tallyFor(change, catalogs));
 
-  const mayRead = await countUploads(connection, catalogs.after, tallies, countUpTo);
+  const mayRead = await countUploads(connection, catalogs, tallies, countUpTo);
   const ofAccess = tallies.filter(({ access }) => access && access.possible.length > 0);
   const sawAllDetached =
     ofAccess.length === 0 || (await countDetached(connection, ofAccess, countUpTo).catch(unlessDenied));
 
   return tallies.map(
-    ({ change, isOfSpec, access, effect, images, madePublic, madePrivate, more, otherFiles }): PlannedChange => {
+    ({
+      change,
+      isOfSpec,
+      access,
+      effect,
+      images,
+      loseOnDemand,
+      madePublic,
+      madePrivate,
+      more,
+      otherFiles,
+    }): PlannedChange => {
       const uncounted = mayRead && sawAllDetached && !more ? [] : (access?.possible ?? []);
       return {
         ...{ ...change, images, more, effect: isOfSpec && !mayRead ? undefined : effect },
+        ...(loseOnDemand > 0 && { loseOnDemand }),
         warnings: [...change.warnings, ...otherFilesWarning(otherFiles)],
         ...(madePublic + madePrivate + uncounted.length > 0 && { access: { madePublic, madePrivate, uncounted } }),
       };

@@ -1,13 +1,15 @@
 /** An edit's effect in words, for the CLI and the console alike. It imports nothing that a browser lacks. */
 import type { PlannedChange } from "./counts.ts";
 
-type Planned = Pick<PlannedChange, "action" | "images" | "effect" | "more" | "access">;
+type Planned = Pick<PlannedChange, "action" | "images" | "effect" | "loseOnDemand" | "more" | "access">;
 
 const isUncounted = ({ images, effect, more }: Planned) => more || (!effect && images > 0);
 
-/** Whether files are deleted, or may be among the images that weren't counted. */
+const mayLoseUncounted = (change: Planned) => change.action !== "create" && isUncounted(change);
+
+/** Whether files are deleted, or may be among the images that weren't counted. A file on demand counts as one. */
 export const mayDeleteFiles = (change: Planned): boolean =>
-  (change.effect?.lose ?? 0) > 0 || (change.action !== "create" && isUncounted(change));
+  (change.effect?.lose ?? 0) + (change.loseOnDemand ?? 0) > 0 || mayLoseUncounted(change);
 
 /** Whether images become public, or may among those that weren't counted. */
 export const mayMakePublic = ({ access }: Planned): boolean =>
@@ -28,6 +30,7 @@ export function accessInWords({ access }: Planned): string[] {
 
 export function effectInWords(planned: Planned): string[] {
   const { gain = 0, change = 0, lose = 0, unjudged = 0 } = planned.effect ?? {};
+  const { loseOnDemand = 0 } = planned;
   const say = (amount: number, ofOne: string, ofMany: string, rest: string) =>
     amount > 0 &&
     `${planned.more ? "At least " : ""}${amount.toLocaleString("en")} ${amount === 1 ? ofOne : ofMany} ${rest}`;
@@ -35,9 +38,10 @@ export function effectInWords(planned: Planned): string[] {
     say(gain, "image gains", "images gain", "files."),
     say(change, "image has", "images have", "files re-rendered, at the same URLs."),
     say(lose, "image loses", "images lose", "files. The URLs of those files will stop working."),
+    say(loseOnDemand, "image loses", "images lose", "files that are rendered on demand. Those URLs will stop working."),
     say(unjudged, "upload is", "uploads are", "not checked yet, and may gain files."),
     lose === 0 &&
-      mayDeleteFiles(planned) &&
+      mayLoseUncounted(planned) &&
       `${planned.effect ? "Counting stopped early" : "These credentials can't read the images table"}, so images may lose files, and those URLs would stop working.`,
   ].filter((line) => line !== false);
   return lines.length > 0 || isUncounted(planned) || planned.access ? lines : ["No stored files change."];

@@ -50,13 +50,17 @@ function specsOf(image: ImageState, { specs }: Catalog): string[] {
 }
 
 function turnsOf(image: ImageState, { before, after }: Catalogs, onlySpec?: string) {
-  const { id: key, renditions } = image.record;
+  const { id: key, status, renditions } = image.record;
   function wasPrivate(id: string) {
     const access = accessOf(before, id, key);
     const files = renditions.filter(({ spec }) => spec === id);
     return access === "private" || (access === "unknown" && files.some((file) => isPrivateKey(file.key)));
   }
-  const concerned = (catalog: Catalog) => specsOf(image, catalog).filter((id) => id === (onlySpec ?? id));
+  // The files of a spec that no longer matches are deleted, and not moved.
+  const isDropped = (id: string) =>
+    status !== "detached" && after.specs.some((spec) => spec.id === id && !appliesTo(spec, key));
+  const concerned = (catalog: Catalog) =>
+    specsOf(image, catalog).filter((id) => id === (onlySpec ?? id) && !isDropped(id));
   return {
     opens: concerned(after).some((id) => wasPrivate(id) && accessOf(after, id, key) === "public"),
     closes: concerned(before).some((id) => !wasPrivate(id) && accessOf(after, id, key) === "private"),

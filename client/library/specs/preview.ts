@@ -29,11 +29,13 @@ async function previewUnder(connection: Connection, catalog: Catalog, file: Held
 export const previewSpecs = (connection: Connection, specs: Catalog["specs"], file: HeldFile): Promise<Preview> =>
   previewUnder(connection, { ...standingAlone({ specs }), rules: connection.readCatalog([ANY_FORMAT]).rules }, file);
 
+/** @param judgedAs the key whose rules apply to the picture */
 export async function preview(
   connection: Connection,
   draft: RecordInput,
   key: string,
   changes?: ImageChanges,
+  judgedAs = key,
 ): Promise<Preview> {
   const { specs, uploads, limits, readCatalog } = connection;
   const entries = asDeployed(await specs.entries(), readCatalog);
@@ -45,7 +47,7 @@ export async function preview(
   }
 
   const metadata = changes ? metadataAfter(upload, changes) : upload.metadata;
-  const file = { key, bytes: await uploads.read(upload), metadata };
+  const file = { key: judgedAs, bytes: await uploads.read(upload), metadata };
   const alone = readCatalog(drafts);
   if (alone.specs.length > 0) return previewSpecs(connection, alone.specs, file);
   const table = [...entries.filter(({ id }) => id !== drafts[0]?.id), ...drafts];

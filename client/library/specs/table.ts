@@ -9,7 +9,7 @@ import { keyOf, toItem } from "../../../functions/storage/dynamodb.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { JobRef } from "../operations/jobs.ts";
 import type { Change } from "./changes.ts";
-import { withAccessWarnings } from "./check.ts";
+import { withTableWarnings } from "./check.ts";
 import { asDeployed } from "./foreign.ts";
 
 export interface AppliedChange extends Change {
@@ -17,11 +17,12 @@ export interface AppliedChange extends Change {
   job?: JobRef;
 }
 
-export async function listRecords({ specs, readCatalog }: Connection): Promise<CheckedRecord[]> {
+export async function listRecords(connection: Connection): Promise<CheckedRecord[]> {
+  const { specs, readCatalog } = connection;
   const entries = await specs.entries();
   const catalog = readCatalog(asDeployed(entries, readCatalog));
   return entries
-    .map((entry) => withAccessWarnings(describeEntry(entry, catalog), entries, readCatalog))
+    .map((entry) => withTableWarnings(describeEntry(entry, catalog), entries, connection))
     .sort((a, b) => (a.id < b.id ? -1 : 1));
 }
 

@@ -79,7 +79,7 @@ export function Grid({ images, folder, selected, onSelect }: GridProps) {
               </small>
               <span class="marks">
                 {path !== id && <span class="badge">staged</span>}
-                {card.hasPrivate && <PrivateMark />}
+                {card.privacy && <PrivateMark partly={card.privacy === "some"} />}
                 {status !== "ready" && <Status status={status} />}
               </span>
             </a>

@@ -1,38 +1,58 @@
 import { useState } from "preact/hooks";
+import type { MoveRisk } from "../../api.ts";
 import { useAction } from "../loading.ts";
-import { Dialog } from "../parts/dialog.tsx";
+import { Confirm, Dialog } from "../parts/dialog.tsx";
 import { Problem, Waiting } from "../parts/notices.tsx";
+import { Warnings } from "../records/warnings.tsx";
 import { call } from "../server.ts";
 
-export function RenameImage({
-  from,
-  onClose,
-  onRenamed,
-}: {
+interface RenameProps {
   from: string;
   onClose(): void;
   onRenamed(key: string): void;
-}) {
-  const [to, setTo] = useState(from);
-  const [replace, setReplace] = useState(false);
-  const { isBusy, error, run } = useAction();
+}
 
-  function rename(event: Event) {
+export function RenameImage({ from, onClose, onRenamed }: RenameProps) {
+  const [typed, setTyped] = useState(from);
+  const [replace, setReplace] = useState(false);
+  const [risks, setRisks] = useState<MoveRisk[]>([]);
+  const { isBusy, error, run } = useAction();
+  const to = typed.trim();
+  const move = async () => onRenamed((await call("moveImage", { from, to, replace })).key);
+
+  function submit(event: Event) {
     event.preventDefault();
-    run(async () => onRenamed((await call("moveImage", { from, to, replace })).key));
+    run(async () => {
+      const found = await call("moveRisks", { from, to });
+      return found.length > 0 ? setRisks(found) : move();
+    });
   }
 
+  if (risks.length > 0) {
+    return (
+      <Confirm
+        title={`Rename to ${to}?`}
+        action={["Rename", ...risks.map(({ action }) => action)].join(" and ")}
+        dangerous
+        onConfirm={move}
+        onClose={() => setRisks([])}
+      >
+        <Warnings warnings={risks.map(({ message }) => message)} />
+      </Confirm>
+    );
+  }
   return (
     <Dialog title="Rename" isBusy={isBusy} onClose={onClose}>
-      <form class="stack" onSubmit={rename}>
+      <form class="stack" onSubmit={submit}>
         <label class="field">
           <span>New key</span>
           <input
             required
             autofocus
-            value={to}
+            readOnly={isBusy}
+            value={typed}
             spellcheck={false}
-            onInput={(event) => setTo(event.currentTarget.value)}
+            onInput={(event) => setTyped(event.currentTarget.value)}
           />
           <small>The image moves only if the new key's rules accept it. Its renditions get new URLs.</small>
         </label>
@@ -46,7 +66,7 @@ export function RenameImage({
           <button type="button" disabled={isBusy} onClick={onClose}>
             Cancel
           </button>
-          <button type="submit" class="primary" disabled={isBusy || to === from}>
+          <button type="submit" class="primary" disabled={isBusy || to === from || to === ""}>
             Rename
           </button>
         </footer>

@@ -45,9 +45,9 @@ const TONES: Record<ImageStatus, string> = {
 
 export const Status = ({ status }: { status: ImageStatus }) => <span class={`badge ${TONES[status]}`}>{status}</span>;
 
-export const PrivateMark = () => (
-  <span class="badge" title="Served only by signed URLs">
-    private
+export const PrivateMark = ({ partly = false }) => (
+  <span class="badge" title={partly ? "Some of its renditions are public" : "Served only by signed URLs"}>
+    {partly ? "partly private" : "private"}
   </span>
 );
 

@@ -8,12 +8,12 @@ import { call } from "../server.ts";
 import { useShortcuts } from "../shortcuts.ts";
 import { folderOf } from "../words.ts";
 import { type Form, mapOf, valueAt, withValue } from "./draft.ts";
-import { editorMemory } from "./editor-memory.ts";
+import { editorMemory, type Saved } from "./editor-memory.ts";
 import { Identity } from "./identity.tsx";
 import { JsonForm } from "./json-form.tsx";
 import { PreviewPanel } from "./preview.tsx";
 import { RuleForm } from "./rule-form.tsx";
-import { type Saved, Saving } from "./saving.tsx";
+import { Saving } from "./saving.tsx";
 import { SpecForm } from "./spec-form.tsx";
 import { DraftWarnings } from "./warnings.tsx";
 
@@ -59,7 +59,11 @@ function Editor({
   const issues = allIssues.filter(({ path }) => path[0] !== "id" || id !== "" || hasTried);
   const isPreviewable = allIssues.every(({ path }) => path[0] === "id");
   const previewed = useRef<Entry>(undefined);
-  if (checked.value && isPreviewable) previewed.current = { ...checked.value.entry, id: stored?.id ?? "preview" };
+  if (checked.value && isPreviewable) {
+    // A rule's id decides its rank, while a spec's changes nothing in the picture.
+    const newId = kind === "rule" && allIssues.length === 0 ? checked.value.entry.id : undefined;
+    previewed.current = { ...checked.value.entry, id: stored?.id ?? newId };
+  }
 
   function change(next: Entry) {
     setDraft({ entry: next, revision });
@@ -89,7 +93,7 @@ function Editor({
     editorMemory.drafts.delete(place);
     onDiscard();
   }
-  useShortcuts({ "Mod+s": askToSave, Escape: () => go(linkTo(`${kind}s`)) });
+  useShortcuts({ "Mod+s": askToSave, Escape: () => view === "broken json" || go(linkTo(`${kind}s`)) });
 
   return (
     <>
@@ -99,13 +103,18 @@ function Editor({
         </a>
         <h1>{stored?.id ?? `New ${kind}`}</h1>
         <div class="actions">
-          {editorMemory.drafts.has(place) && (
+          {(editorMemory.drafts.has(place) || view === "broken json") && (
             <button type="button" class="quiet" onClick={discard}>
               Discard changes
             </button>
           )}
           <div class="segments">
-            <button type="button" aria-pressed={view === "form"} onClick={() => setView("form")}>
+            <button
+              type="button"
+              aria-pressed={view === "form"}
+              disabled={view === "broken json"}
+              onClick={() => setView("form")}
+            >
               Form
             </button>
             <button type="button" aria-pressed={view !== "form"} onClick={() => view === "form" && setView("json")}>

@@ -43,6 +43,7 @@ export function JsonForm({ entry, issues, onChange }: JsonFormProps) {
           {one}
         </p>
       ))}
+      {fault && <small>Fix this to go back to the form, or discard your changes.</small>}
     </section>
   );
 }

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { Entry, Kind, Preview } from "../../api.ts";
+import type { Entry, ImageStatus, Kind, Preview } from "../../api.ts";
 import { useLoaded } from "../loading.ts";
 import { Problem, Waiting } from "../parts/notices.tsx";
 import { Picture } from "../parts/picture.tsx";
@@ -16,20 +16,37 @@ function savingOf(file: Preview["files"][number], files: Preview["files"]): stri
   return percent > 0 ? `${percent}% less` : "";
 }
 
-function Outcome({ kind, imageKey, preview }: { kind: Kind; imageKey: string; preview: Preview }) {
-  const { files, errors, warnings, covered } = preview;
+const VERDICTS: Partial<Record<ImageStatus, [tone: string, words: string]>> = {
+  ready: ["good", "be accepted"],
+  pending: ["good", "wait for review"],
+  held: ["warn", "be held until an invalid rule is fixed"],
+};
+
+function RuleVerdict({ preview: { status, judgedAs, tiedWith }, hasId }: { preview: Preview; hasId: boolean }) {
+  if (!hasId && tiedWith.length > 0) {
+    return (
+      <p class="notice warn">
+        Give the rule an id to see its verdict. It is as specific as {tiedWith.join(", ")}, so the later id wins.
+      </p>
+    );
+  }
+  const [tone, words] = VERDICTS[status] ?? ["bad", "be rejected"];
+  return (
+    <p class={`notice ${tone}`}>
+      An upload like this {judgedAs && `at ${judgedAs} `}would {words}.
+    </p>
+  );
+}
+
+function Outcome({ kind, preview }: { kind: Kind; preview: Preview & { key: string; hasId: boolean } }) {
+  const { key: imageKey, files, errors, warnings, covered } = preview;
   const picture = kind === "spec" ? preview.picture : pictureUrl(imageKey, "large");
   return (
     <>
       <div class="stage">
         <Picture src={picture} alt={`Preview of ${imageKey}`} />
       </div>
-      {kind === "rule" && (
-        <p class={errors.length > 0 ? "notice bad" : "notice good"}>
-          An upload like this would{" "}
-          {errors.length > 0 ? "be rejected" : preview.needsReview ? "wait for review" : "be accepted"}.
-        </p>
-      )}
+      {kind === "rule" && <RuleVerdict preview={preview} hasId={preview.hasId} />}
       {errors.map((message) => (
         <p key={message} class="bad">
           {message}
@@ -43,11 +60,13 @@ function Outcome({ kind, imageKey, preview }: { kind: Kind; imageKey: string; pr
           </li>
         ))}
       </ul>
-      {[...warnings, ...(covered ? [] : [`The ${kind}'s source doesn't match this image.`])].map((warning) => (
-        <p key={warning} class="notice warn">
-          {warning}
-        </p>
-      ))}
+      {[...warnings, ...(covered || kind === "rule" ? [] : ["The spec's source doesn't match this image."])].map(
+        (warning) => (
+          <p key={warning} class="notice warn">
+            {warning}
+          </p>
+        ),
+      )}
     </>
   );
 }
@@ -68,7 +87,8 @@ export function PreviewPanel({ kind, entry, isStale, sample }: PreviewProps) {
   );
   const key = chosen ?? samples.value?.[0];
   const preview = useLoaded(
-    async (signal) => (entry && key ? { key, ...(await call("preview", { entry, key }, signal)) } : undefined),
+    async (signal) =>
+      entry && key ? { key, hasId: Boolean(entry.id), ...(await call("preview", { entry, key }, signal)) } : undefined,
     [entry && { ...entry, description: undefined }, key],
     { debounceMs: TYPING_MS },
   );
@@ -80,7 +100,7 @@ export function PreviewPanel({ kind, entry, isStale, sample }: PreviewProps) {
         {isStale ? <small>Fix the errors to update the preview</small> : <small>Updates as you type</small>}
       </header>
       <div class={isStale || !preview.current ? "stack dimmed" : "stack"}>
-        {preview.value && <Outcome kind={kind} imageKey={preview.value.key} preview={preview.value} />}
+        {preview.value && <Outcome kind={kind} preview={preview.value} />}
       </div>
       {key && !preview.value && !preview.current && <Waiting>Rendering…</Waiting>}
       <Problem message={preview.error ?? samples.error} />

@@ -1,16 +1,12 @@
 import { accessInWords, effectInWords, mayDeleteFiles, mayMakePublic } from "../../../library/specs/effect-words.ts";
-import type { Entry, Impact, JobRef, Kind } from "../../api.ts";
+import type { Entry, Impact, Kind } from "../../api.ts";
 import { useLoaded } from "../loading.ts";
 import { Confirm } from "../parts/dialog.tsx";
 import { Problem, Waiting } from "../parts/notices.tsx";
 import { call } from "../server.ts";
 import { count } from "../words.ts";
+import { editorMemory, type Saved } from "./editor-memory.ts";
 import { Warnings } from "./warnings.tsx";
-
-export interface Saved {
-  headline: string;
-  job?: JobRef;
-}
 
 interface SavingProps {
   kind: Kind;
@@ -37,7 +33,12 @@ function consequencesOf(kind: Kind, impact: Impact): string[] {
 
 /** Says what a change will touch, and makes it once that is confirmed. */
 export function Saving({ kind, id, entry, revision, onClose, onSaved }: SavingProps) {
-  const { value: impact, error } = useLoaded((signal) => call("impact", { id, entry }, signal), [id, entry]);
+  const {
+    value: impact,
+    error,
+    current,
+    reload,
+  } = useLoaded((signal) => call("impact", { id, entry }, signal), [id, entry]);
   const action = entry ? "Save" : "Delete";
   const deletesFiles = kind === "spec" && impact !== undefined && mayDeleteFiles(impact);
   const makesPublic = impact !== undefined && mayMakePublic(impact);
@@ -45,8 +46,11 @@ export function Saving({ kind, id, entry, revision, onClose, onSaved }: SavingPr
   // Detached images have no upload, so `images` leaves them out.
   const touched = Math.max(impact?.images ?? 0, impact?.access?.madePublic ?? 0, impact?.access?.madePrivate ?? 0);
   async function save() {
-    const { job } = await call("save", { id, entry, revision });
-    onSaved({ headline: `${entry ? "Saved" : "Deleted"} ${id}`, job });
+    const sent = editorMemory.unconfirmed.get(id) ?? [];
+    if (entry) editorMemory.unconfirmed.set(id, [...sent, entry]);
+    const { job } = await call("save", { id, entry, revision, sent });
+    editorMemory.unconfirmed.delete(id);
+    onSaved({ headline: `${entry ? "Saved" : "Deleted"} ${id}`, job, spec: entry && kind === "spec" ? id : undefined });
   }
 
   return (
@@ -54,12 +58,14 @@ export function Saving({ kind, id, entry, revision, onClose, onSaved }: SavingPr
       title={`${action} ${id}?`}
       action={[action, ...risks].join(" and ")}
       dangerous={!entry || risks.length > 0}
-      isWaiting={!impact && !error}
+      isWaiting={!impact}
       onConfirm={save}
       onClose={onClose}
     >
-      {!impact && !error && <Waiting>Counting the images that this affects…</Waiting>}
-      <Problem message={error} />
+      {!current && <Waiting>Counting the images that this affects…</Waiting>}
+      {current && error && (
+        <Problem message={`Nothing can be changed until its effect is known. ${error}`} onRetry={reload} />
+      )}
       {impact && (
         <div role="status" class="stack">
           <p class="figure">
