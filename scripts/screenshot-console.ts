@@ -9,15 +9,20 @@ import { launchBrowser } from "../test/support/browser.ts";
 
 const MOST_BYTES = 250_000;
 
+const fill = (width: number, height: number) => ({ type: "ResizeToFill", width, height });
+
 const RECORDS = [
   {
     id: "photos:card",
     description: "The picture on an article's card",
     source: "photos/",
-    processors: [{ type: "ResizeToFill", width: 640, height: 480 }],
+    processors: [fill(640, 480)],
     format: "auto",
     widths: [320],
   },
+  { id: "photos:banner", source: "photos/", strategy: "onDemand", processors: [fill(900, 300)] },
+  { id: "photos:square", source: "photos/", strategy: "onDemand", processors: [fill(200, 200)] },
+  { id: "photos:story", source: "photos/", strategy: "onDemand", processors: [fill(360, 640)] },
   { id: "rules:photos", kind: "rule", source: "photos/", dimensions: { w: { gte: 800 } }, size: { lt: "5MB" } },
 ];
 
@@ -62,8 +67,8 @@ try {
   await local.settle();
 
   const page = await browser.newPage({ viewport: { width: 1200, height: 850 } });
-  async function shoot(name: string, place: string, pictures: number): Promise<void> {
-    await page.goto(`${server.url}#${place}`);
+  const visit = (place: string) => page.goto(`${server.url}#${place}`);
+  async function shoot(name: string, pictures: number): Promise<void> {
     await page
       .locator("img")
       .nth(pictures - 1)
@@ -71,10 +76,19 @@ try {
     await page.locator("img").evaluateAll((all) => Promise.all(all.map((one) => (one as HTMLImageElement).decode())));
     await save(name, await page.screenshot({ animations: "disabled" }));
   }
-  await shoot("console.png", "images?prefix=photos/", PHOTOS.length + 2);
+  await visit("images?prefix=photos/");
+  await shoot("console.png", PHOTOS.length + 2);
+
+  await renditor.edit("photos/desert/oasis.jpg", { crop: [0.12, 0.08, 0.8, 0.74], focus: [0.352, 0.374] });
+  await visit("image?key=photos/desert/oasis.jpg");
+  await page.getByRole("button", { name: "Edit", exact: true }).click();
+  await page.locator(".results img").first().waitFor();
+  await shoot("console-crop.png", 1);
+
   await page.emulateMedia({ colorScheme: "dark" });
   await page.goto("about:blank");
-  await shoot("console-editor.png", "spec?id=photos:card", 9);
+  await visit("spec?id=photos:card");
+  await shoot("console-editor.png", 9);
 } finally {
   await browser.close();
   await server.close();

@@ -31,7 +31,7 @@ export type Kind = "spec" | "rule";
 export const PAGE_SIZE = 60;
 
 /** A record without its renditions, of which there may be hundreds, and with only its first error. */
-export type Card = Omit<ImageRecord, "renditions" | "warnings"> & {
+export type Card = Omit<ImageRecord, "renditions" | "warnings" | "details"> & {
   /** How many of its renditions are private. Absent if none is. */
   privacy?: "all" | "some";
 };
@@ -91,6 +91,8 @@ export interface ImageDetail extends KeyState {
   history: { versions: Version[]; unavailable?: string };
   quarantined: boolean;
   renditions: (Rendition & { url: string })[];
+  /** The `.auto` URLs, and those of on-demand specs. They need the CDN. */
+  addresses: { spec: string; url: string }[];
   /** The closest first. */
   rules: AppliedRule[];
   /** The on-demand specs that cover the image and have not been asked for yet. */
@@ -169,7 +171,6 @@ export interface Receipt {
 /** How the upload dialog's files are named and written. */
 export interface UploadChoices {
   replace: boolean;
-  staged?: boolean;
   /** A template for the file's name, such as `{slug}.{ext}`. */
   template?: string;
 }
@@ -198,9 +199,12 @@ export interface EditResult {
 
 export interface Calls {
   overview(input: object): Overview;
-  images(input: { prefix: string; status?: ImageStatus; cursor?: string; limit: number }): {
+  /** `contains` is any part of a key, in any case. */
+  images(input: { prefix: string; contains?: string; status?: ImageStatus; cursor?: string; limit: number }): {
     images: Card[];
     cursor?: string;
+    /** How many keys a search has read. */
+    searched?: number;
   };
   folders(input: { prefix: string }): string[];
   image(input: { key: string }): ImageDetail;

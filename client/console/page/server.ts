@@ -22,8 +22,8 @@ const post = async <Reply>(url: string, body: BodyInit, signal?: AbortSignal): P
 export const call = <Name extends CallName>(name: Name, input: Input<Name>, signal?: AbortSignal) =>
   post<Output<Name>>(address(`/api/${name}`), JSON.stringify(input), signal);
 
-export const uploadFile = (file: File, key: string, { replace, staged = false, template = "" }: UploadChoices) =>
-  post<Receipt>(address("/upload", { key, replace: String(replace), staged: String(staged), template }), file);
+export const uploadFile = (file: File, key: string, { replace, template = "" }: UploadChoices) =>
+  post<Receipt>(address("/upload", { key, replace: String(replace), template }), file);
 
 export const replaceFile = (file: File, key: string) => post<ImageRecord>(address("/replace", { key }), file);
 

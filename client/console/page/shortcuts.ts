@@ -11,7 +11,7 @@ export function useShortcuts(actions: Record<string, ((event: KeyboardEvent) => 
       const modified = (event.ctrlKey && !event.altKey) || event.metaKey;
       const action = actions[modified ? `Mod+${event.key}` : event.key];
       const isBrowsers = event.altKey && event.key.startsWith("Arrow");
-      if (!action || isBrowsers || document.querySelector("dialog[open]")) return;
+      if (!action || isBrowsers || document.querySelector("dialog")) return;
       if (!modified && isTyping(event.target)) return;
       event.preventDefault();
       action(event);

@@ -9,7 +9,7 @@ import type { Connection } from "../../library/connection/connection.ts";
 import { isDenial } from "../../library/connection/faults.ts";
 import type { RenditorClient } from "../../library/index.ts";
 import { findUpload, get } from "../../library/records/find.ts";
-import type { AppliedRule, ImageDetail, KeyState } from "../api.ts";
+import type { AppliedRule, ImageDetail, ImageRecord, KeyState } from "../api.ts";
 import { hasQuarantinedCopy } from "./removal.ts";
 import { codeOf } from "./replies.ts";
 import { ruleInWords } from "./summaries.ts";
@@ -61,6 +61,17 @@ async function historyOf(renditor: RenditorClient, key: string): Promise<ImageDe
   }
 }
 
+/** The URLs that are no stored file's own. A spec whose URL can't be told before it is rendered has none. */
+async function addressesOf(renditor: RenditorClient, { specs }: Catalog, record: ImageRecord | undefined) {
+  if (record?.status !== "ready" || !renditor.deployment.cdnUrl) return [];
+  const isRendered = (id: string) => record.renditions.some(({ spec }) => spec === id);
+  const found = specs
+    .filter((spec) => appliesTo(spec, record.id) && spec.namer === "stable")
+    .filter((spec) => (isRendered(spec.id) ? spec.autoFormat : spec.strategy === "onDemand"))
+    .map(async ({ id }) => ({ spec: id, url: await renditor.url(id, record) }));
+  return (await Promise.allSettled(found)).flatMap((one) => (one.status === "fulfilled" ? one.value : []));
+}
+
 export async function detailOf(renditor: RenditorClient, connection: Connection, key: string): Promise<ImageDetail> {
   // In this order: a staged upload reaches its target before it leaves the staged key, so it is seen at one of them.
   const [, stagedAt] = withStagedKey(key);
@@ -85,6 +96,7 @@ export async function detailOf(renditor: RenditorClient, connection: Connection,
     history,
     quarantined,
     renditions: await Promise.all(files.map(async (file) => ({ ...file, url: await renditor.fileUrl(file.key) }))),
+    addresses: await addressesOf(renditor, catalog, state.record),
     rules: rulesAt(catalog, targetOf(key)),
     unrendered: unrendered.map(({ id }) => id),
   };

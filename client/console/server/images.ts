@@ -1,13 +1,12 @@
 import type { Connection } from "../../library/connection/connection.ts";
-import { foldersAt } from "../../library/folders.ts";
 import type { ImageRecord, RenditorClient } from "../../library/index.ts";
 import { moveRisks } from "../../library/specs/move-risks.ts";
 import type { Card, Handlers } from "../api.ts";
 import { detailOf } from "./detail.ts";
+import { foldersToShow } from "./folders.ts";
+import { search } from "./search.ts";
 
-const MOST_FOLDERS = 24;
-
-const cardOf = ({ renditions, warnings: _, errors, ...card }: ImageRecord): Card => ({
+const cardOf = ({ renditions, warnings: _, details: __, errors, ...card }: ImageRecord): Card => ({
   ...card,
   errors: errors.slice(0, 1),
   ...(renditions.some((file) => file.private) && {
@@ -18,11 +17,11 @@ const cardOf = ({ renditions, warnings: _, errors, ...card }: ImageRecord): Card
 export const imageCalls = (renditor: RenditorClient, connection: Connection) =>
   ({
     async images(options) {
-      const { images, cursor } = await renditor.list(options);
-      return { images: images.map(cardOf), cursor };
+      const { images, ...rest } = await (options.contains ? search(connection, options) : renditor.list(options));
+      return { images: images.map(cardOf), ...rest };
     },
 
-    folders: async ({ prefix }) => (await foldersAt(connection, prefix)).slice(0, MOST_FOLDERS),
+    folders: ({ prefix }, signal) => foldersToShow(connection, prefix, signal),
 
     image: ({ key }) => detailOf(renditor, connection, key),
 

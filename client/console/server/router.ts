@@ -32,6 +32,7 @@ const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   overview: z.object({}),
   images: z.object({
     prefix: text,
+    contains: text.optional(),
     status: z.enum(IMAGE_STATUSES).optional(),
     cursor: text.optional(),
     limit: z.int().min(1).max(PAGE_SIZE),
@@ -52,7 +53,7 @@ const INPUTS: { [Name in CallName]: z.ZodType<Input<Name>> } = {
   decisions: z.object({ dismiss: z.array(z.int()).optional() }),
   moveRisks: z.object({ from: text, to: text }),
   moveImage: z.object({ from: text, to: text, replace: z.boolean() }),
-  uploadUrl: z.object({ url: text, folder: text, replace: z.boolean(), staged, template: text.optional() }),
+  uploadUrl: z.object({ url: text, folder: text, replace: z.boolean(), template: text.optional() }),
   verdicts: z.object({ receipts: z.array(z.object({ key: text, etag: text, uploadId: text, staged })).max(PAGE_SIZE) }),
   records: z.object({}),
   check: z.object({ entry, kind: z.enum(["spec", "rule"]), storedId: text.optional() }),

@@ -5,9 +5,10 @@ import type { ImageRecord, RenditorClient, UploadOptions } from "../../library/i
 import type { Handlers, Receipt, UploadChoices } from "../api.ts";
 import { codeOf, Refused } from "./replies.ts";
 
-const placeOf = (prefix: string, { replace, staged, template }: UploadChoices): UploadOptions => ({
+/** A replacement is staged, so that a file that the rules refuse destroys nothing. An archive can't be staged. */
+const placeOf = (prefix: string, name: string, { replace, template }: UploadChoices): UploadOptions => ({
   prefix,
-  staged,
+  staged: replace && !/\.zip$/i.test(name),
   key: template || undefined,
   ifExists: replace ? "overwrite" : "rename",
 });
@@ -25,9 +26,8 @@ export function uploadFile(
 ): Promise<Receipt> {
   const key = query.get("key") ?? "";
   const nameAt = key.lastIndexOf("/") + 1;
-  const place = placeOf(key.slice(0, nameAt), {
+  const place = placeOf(key.slice(0, nameAt), key.slice(nameAt), {
     replace: query.get("replace") === "true",
-    staged: query.get("staged") === "true",
     template: query.get("template") ?? undefined,
   });
   return uploadBody(renditor, request, { ...place, name: key.slice(nameAt) });
@@ -48,7 +48,7 @@ export const uploadCalls = (renditor: RenditorClient) =>
   ({
     /** A link that won't be fetched is refused first. Stored, it would be litter, or take the place of an image. */
     async uploadUrl({ url, folder, ...choices }) {
-      const place = placeOf(folder, choices);
+      const place = placeOf(folder, url, choices);
       const { status, errors } = await renditor.validate({ url }, place);
       if (status === "rejected") {
         const reasons = errors.map(({ message }) => message).join(" ");

@@ -44,7 +44,7 @@ describe.skipIf(!hasBrowser)("an image's page", () => {
     await eventually(() => versions.locator("img").evaluateAll((all) => all.map((one) => one.naturalWidth))).toEqual([
       140, 120,
     ]);
-    expect(await offered(page)).toEqual(["Download", "Replace", "Rename", "Delete", "Erase"]);
+    expect(await offered(page)).toEqual(["Edit", "Download", "Replace", "Rename", "Delete", "Erase"]);
 
     const [file] = await Promise.all([page.waitForEvent("download"), versions.last().getByLabel("Download").click()]);
     expect(file.suggestedFilename()).toBe(KEY);

@@ -20,7 +20,6 @@ describe.skipIf(!hasBrowser)("staging", () => {
 
     await page.keyboard.press("u");
     await page.getByLabel("Replace an image of the same name").check();
-    await page.getByLabel("Stage it").check();
     await page
       .locator("input[type=file]")
       .setInputFiles({ name: "a.png", mimeType: "image/png", buffer: Buffer.from("hello") });

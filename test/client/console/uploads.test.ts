@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { hasBrowser } from "../../support/browser.ts";
 import { BLUE, flatCard } from "../../support/pictures.ts";
 import { startWebServer } from "../../support/web-server.ts";
-import { eventually, keysShown, startSite, THUMB, useBrowser } from "./harness.ts";
+import { eventually, holdRequests, keysShown, startSite, THUMB, useBrowser } from "./harness.ts";
 
 function folderWith(files) {
   const folder = mkdtempSync(join(tmpdir(), "renditor-console-"));
@@ -87,6 +87,43 @@ describe.skipIf(!hasBrowser)("uploading", () => {
     await choose(true);
     await page.getByText("2 of 2 uploads done").waitFor();
     expect((await pipeline.original("pets/a.png")).etag).not.toBe(etag);
+  });
+
+  test("a problem is listed first, and Retry judges it again or sends it again", async () => {
+    const { pipeline, site } = await startSite();
+    const rule = { id: "wide", kind: "rule", dimensions: { w: { gte: 100 } } };
+    await pipeline.putSpec(rule);
+    const [good, narrow] = await Promise.all([flatCard(), flatCard(BLUE, { width: 40 })]);
+    const pathOf = folderWith({ "a.png": good, "b.png": narrow, "e\u0301/c.png": good });
+    const page = await open(site.url);
+    await page.route(/upload\?.*c\.png/, (route) => route.abort(), { times: 1 });
+    await drop(page, { files: ["a.png", "b.png", "e\u0301"].map(pathOf) });
+    await eventually(() => verdicts(page)).toEqual(
+      [/^b.png rejected/, /c.png not uploaded/, /^a.png ready/].map((words) => expect.stringMatching(words)),
+    );
+
+    await pipeline.putSpec({ ...rule, dimensions: { w: { gte: 10 } } });
+    await page.getByRole("listitem").filter({ hasText: "not uploaded" }).getByLabel("Retry").click();
+    await page.getByRole("listitem").filter({ hasText: "rejected" }).getByLabel("Retry").click();
+    await eventually(() => verdicts(page)).toEqual(Array(3).fill(expect.stringContaining("ready")));
+    expect(await pipeline.originalKeys()).toEqual(["a.png", "b.png", "\u00e9/c.png"]);
+  });
+
+  test("a rejected image's page follows its replacement, even once the tray is closed", async () => {
+    const { pipeline, site } = await startSite();
+    await pipeline.upload("a.png", Buffer.from("hello"));
+    await pipeline.settle();
+    const page = await open(`${site.url}#image?key=a.png`);
+    await page.getByText("Why it was rejected").waitFor();
+    const release = await holdRequests(page, /api\/verdicts/);
+    await page.keyboard.press("u");
+    await page.getByLabel("Replace an image").check();
+    await page.locator("input[type=file]").setInputFiles(folderWith({ "a.png": await flatCard() })("a.png"));
+    await eventually(() => verdicts(page)).toEqual(["a.png processing"]);
+    await page.getByLabel("Dismiss").click();
+    release();
+    await page.locator(".heading").getByText("ready").waitFor();
+    expect(await verdicts(page)).toEqual([]);
   });
 
   test("a name template renames each file", async () => {

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import { IMAGE_STATUSES } from "../../../../functions/specs/image-record.ts";
 import { isStaged } from "../../../../functions/specs/staging.ts";
+import { PAGE_SIZE } from "../../api.ts";
 import { Icon } from "../parts/icon.tsx";
 import { Empty, Problem, Waiting } from "../parts/notices.tsx";
 import { go, linkTo, type Route } from "../route.ts";
@@ -13,8 +14,8 @@ import { galleryPosition } from "./gallery-position.ts";
 import { focusedKey, Grid } from "./grid.tsx";
 import { type Filter, usePage } from "./paging.ts";
 
-function Nothing({ filter: { prefix, status }, onUpload }: { filter: Filter; onUpload(): void }) {
-  if (!prefix && !status) {
+function Nothing({ filter: { prefix, contains, status }, onUpload }: { filter: Filter; onUpload(): void }) {
+  if (!prefix && !contains && !status) {
     return (
       <Empty icon="image" title="No images yet">
         <p>
@@ -31,8 +32,11 @@ function Nothing({ filter: { prefix, status }, onUpload }: { filter: Filter; onU
     <Empty icon="search" title={`No ${status ?? "matching"} images`}>
       {prefix && (
         <p>
-          Searched the keys that start with <code>{prefix}</code>. The search is case-sensitive.
+          Searched the keys that start with <code>{prefix}</code>. A prefix is case-sensitive.
         </p>
+      )}
+      {prefix && !contains && (
+        <a href={linkTo("images", { contains: prefix, status })}>Search for it in any part of a key</a>
       )}
       <a class="button" href={linkTo("images")}>
         Show all images
@@ -49,8 +53,8 @@ interface GalleryProps {
 }
 
 export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
-  const { prefix = "", cursor } = query;
-  const filter = { prefix, status: IMAGE_STATUSES.find((status) => status === query.status), cursor };
+  const { prefix = "", contains, cursor } = query;
+  const filter = { prefix, contains, status: IMAGE_STATUSES.find((status) => status === query.status), cursor };
   const page = usePage(filter, arrivals);
   const { images } = page;
   const keys = images.map(({ id }) => id);
@@ -105,8 +109,16 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
           </a>
         </div>
       )}
+      {!page.isComplete && !page.error && contains && (
+        <div class="notice row" role="status">
+          <p>Searching… {count(page.searched, "key")} so far</p>
+          <button type="button" onClick={page.stop}>
+            Stop
+          </button>
+        </div>
+      )}
       <Grid images={images} folder={folderOf(prefix)} selected={selected} onSelect={setTicked} />
-      {!page.isComplete && !page.error && <Waiting>Looking for images…</Waiting>}
+      {!page.isComplete && !page.error && !contains && <Waiting>Looking for images…</Waiting>}
       {page.isComplete && keys.length === 0 && !next && !previous && <Nothing filter={filter} onUpload={onUpload} />}
       {page.isComplete && (keys.length > 0 || next || previous) && (
         <nav class="pager" aria-label="Pages">
@@ -121,7 +133,7 @@ export function Gallery({ query, arrivals, onUpload }: GalleryProps) {
           </p>
           {next && (
             <a class="button" href={next}>
-              {keys.length > 0 ? "Next" : "Keep looking"} <Icon name="right" />
+              {keys.length === PAGE_SIZE ? "Next" : "Keep looking"} <Icon name="right" />
             </a>
           )}
         </nav>

@@ -1,10 +1,11 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { type Card, type ImageStatus, PAGE_SIZE } from "../../api.ts";
 import { useLoaded } from "../loading.ts";
 import { call } from "../server.ts";
 
 export interface Filter {
   prefix: string;
+  contains?: string;
   status?: ImageStatus;
   cursor?: string;
 }
@@ -39,18 +40,22 @@ function useVerdicts(images: Card[]): Card[] {
 
 /** One page of the gallery. The server may answer with a short page, so it is filled in steps and shown as it fills. */
 export function usePage(filter: Filter, arrivals: number) {
-  const [partial, setPartial] = useState<{ of: string; images: Card[] }>();
+  const [partial, setPartial] = useState<{ of: string; images: Card[]; searched: number }>();
+  const isStopped = useRef(false);
   const of = JSON.stringify(filter);
 
   async function fill(signal: AbortSignal): Promise<Page & { of: string }> {
     const images: Card[] = [];
     let { cursor } = filter;
+    let searched = 0;
+    isStopped.current = false;
     for (let step = 0; step < MOST_STEPS; step++) {
       const found = await call("images", { ...filter, cursor, limit: PAGE_SIZE - images.length }, signal);
       images.push(...found.images);
       cursor = found.cursor;
-      if (cursor === undefined || images.length >= PAGE_SIZE) break;
-      setPartial({ of, images: [...images] });
+      searched += found.searched ?? 0;
+      if (cursor === undefined || images.length >= PAGE_SIZE || isStopped.current) break;
+      setPartial({ of, images: [...images], searched });
     }
     return { of, images, next: cursor };
   }
@@ -63,6 +68,11 @@ export function usePage(filter: Filter, arrivals: number) {
     images: useVerdicts(images),
     next: page?.next,
     isComplete: page !== undefined,
+    searched: partial?.of === of ? partial.searched : 0,
+    /** Ends the page after the step that is under way. */
+    stop() {
+      isStopped.current = true;
+    },
     error: loaded.current ? loaded.error : undefined,
     reload: loaded.reload,
   };

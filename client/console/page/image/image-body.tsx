@@ -6,7 +6,7 @@ import { Picture } from "../parts/picture.tsx";
 import { linkTo } from "../route.ts";
 import { editedPictureUrl, mayHavePicture, originalPictureUrl, pictureUrl } from "../server.ts";
 import { isStored } from "./history.tsx";
-import { EditsPanel, Facts, Metadata, Rules, Verdict } from "./panels.tsx";
+import { EditsPanel, Facts, FileDetails, Metadata, Rules, Verdict } from "./panels.tsx";
 import { Renditions } from "./renditions.tsx";
 import { StagedUpload } from "./staged-upload.tsx";
 
@@ -73,6 +73,7 @@ export function ImageBody({ detail, children }: { detail: ImageDetail; children:
       <aside class="stack">
         {record && <Facts record={record} />}
         {record?.edits && <EditsPanel edits={record.edits} record={record} />}
+        {record?.details && <FileDetails details={record.details} />}
         {record?.metadata && <Metadata metadata={record.metadata} />}
         <Rules rules={rules} imageKey={targetOf(key)} />
       </aside>

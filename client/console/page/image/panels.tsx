@@ -1,6 +1,7 @@
 /** The parts of an image's page that only show its record. */
 
 import type { Edits } from "../../../../functions/specs/edits.ts";
+import type { Details } from "../../../../functions/specs/image-record.ts";
 import type { AppliedRule, ImageRecord, ImageStatus } from "../../api.ts";
 import { editsInWords } from "../edit/words.ts";
 import { FactList } from "../parts/fact-list.tsx";
@@ -57,6 +58,28 @@ export function Facts({ record }: { record: ImageRecord }) {
   return (
     <section class="panel">
       <h2>Original</h2>
+      <FactList facts={facts} />
+    </section>
+  );
+}
+
+export function FileDetails({ details }: { details: Details }) {
+  const facts = {
+    Title: details.title,
+    Caption: details.caption,
+    Creator: details.creator,
+    Credit: details.credit,
+    Copyright: details.copyright,
+    Keywords: details.keywords?.join(", "),
+    // As the camera's clock read, and not in the viewer's time zone.
+    Taken: details.takenAt?.replace("T", " "),
+    Camera: details.camera,
+    Lens: details.lens,
+    "Visual hash": details.perceptualHash,
+  };
+  return (
+    <section class="panel" aria-label="Details from the file">
+      <h2>Details from the file</h2>
       <FactList facts={facts} />
     </section>
   );

@@ -27,7 +27,7 @@ function Address({ url }: { url: string }) {
 }
 
 export function Renditions({ detail, record }: { detail: ImageDetail; record: ImageRecord }) {
-  const { renditions, unrendered } = detail;
+  const { renditions, unrendered, addresses } = detail;
   if (renditions.length === 0 && record.status !== "ready") return null;
   const specLink = (id?: string) => linkTo("spec", { id, sample: record.id });
   return (
@@ -48,10 +48,14 @@ export function Renditions({ detail, record }: { detail: ImageDetail; record: Im
           </li>
         ))}
       </ul>
-      {unrendered.map((id) => (
-        <p key={id} class="faint">
-          <a href={specLink(id)}>{id}</a> is rendered when it is first requested.
-        </p>
+      {[...new Set([...addresses.map(({ spec }) => spec), ...unrendered])].map((id) => (
+        <div key={id}>
+          <p class="faint">
+            <a href={specLink(id)}>{id}</a>{" "}
+            {unrendered.includes(id) ? "is rendered when it is first requested." : "in each browser's best format:"}
+          </p>
+          {addresses.map(({ spec, url }) => spec === id && <Address key={url} url={url} />)}
+        </div>
       ))}
       {renditions.length + unrendered.length + record.errors.length === 0 && (
         <p class="faint">

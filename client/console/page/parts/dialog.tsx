@@ -22,6 +22,12 @@ export function Dialog({ title, wide, isBusy = false, onClose, children }: Dialo
     element?.showModal();
     return () => element?.close();
   }, []);
+  // On the window, since the focus leaves the dialog when its buttons are disabled.
+  useLayoutEffect(() => {
+    const ignoreEscape = (event: KeyboardEvent) => isBusy && event.key === "Escape" && event.preventDefault();
+    addEventListener("keydown", ignoreEscape);
+    return () => removeEventListener("keydown", ignoreEscape);
+  }, [isBusy]);
   return (
     <dialog
       ref={dialog}
@@ -29,7 +35,7 @@ export function Dialog({ title, wide, isBusy = false, onClose, children }: Dialo
       aria-labelledby={heading}
       aria-busy={isBusy}
       onCancel={(event) => (isBusy ? event.preventDefault() : onClose())}
-      // A browser lets a second Escape close it regardless.
+      // A browser lets a second request, such as a phone's Back, close it regardless.
       onClose={({ currentTarget }) => currentTarget.isConnected && (isBusy ? currentTarget.showModal() : onClose())}
     >
       <header class="row">

@@ -8,6 +8,7 @@ const SHORTCUTS: Record<string, [keys: string, does: string][]> = {
   ],
   Images: [
     ["/", "Filter by prefix"],
+    ["s", "Search any part of a key"],
     ["← ↑ ↓ →", "Move between images"],
     ["x a", "Select this one, or the whole page"],
     ["Delete", "Delete the selection"],

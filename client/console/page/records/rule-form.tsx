@@ -43,6 +43,7 @@ const HANDLING: (FieldShape & { hint: string })[] = [
   { name: "fetchUrls", takes: "list", hint: "true, or the hosts that links may point to" },
   { name: "process", takes: "any", hint: "A spec's id: its result replaces the original" },
   { name: "review", takes: "boolean", hint: "true: uploads wait until someone approves them" },
+  { name: "details", takes: "boolean", hint: "true: read the caption, credit and date from the file" },
   { name: "cleanup", takes: "boolean", hint: "false: keep renditions when the original is deleted" },
 ];
 

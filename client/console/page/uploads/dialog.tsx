@@ -10,12 +10,11 @@ const asFolder = (typed: string) => typed.trim().replace(/^\/+/, "").replace(/[^
 export function UploadDialog(props: { folder: string; uploads: Uploads; onClose(): void }) {
   const [folder, setFolder] = useState(props.folder);
   const [replace, setReplace] = useState(false);
-  const [staged, setStaged] = useState(false);
   const [template, setTemplate] = useState("");
   const [url, setUrl] = useState("");
   const picker = useRef<HTMLInputElement>(null);
   function start(picked: PickedFile[]) {
-    props.uploads.add(picked, asFolder(folder), { replace, staged, template: template.trim() });
+    props.uploads.add(picked, asFolder(folder), { replace, template: template.trim() });
     props.onClose();
   }
   const isDragging = useDrops(start);
@@ -43,11 +42,7 @@ export function UploadDialog(props: { folder: string; uploads: Uploads; onClose(
       </label>
       <label class="tick">
         <input type="checkbox" checked={replace} onChange={(event) => setReplace(event.currentTarget.checked)} />
-        Replace an image of the same name
-      </label>
-      <label class="tick">
-        <input type="checkbox" checked={staged} onChange={(event) => setStaged(event.currentTarget.checked)} />
-        Stage it: change nothing unless the upload is accepted
+        Replace an image of the same name, if the new one is accepted
       </label>
       <button
         type="button"

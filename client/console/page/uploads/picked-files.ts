@@ -22,13 +22,16 @@ const pickedLinks = (text: string): PickedFile[] =>
     .filter(isForeignUrl)
     .map((name) => ({ name }));
 
+/** macOS may give accents as separate characters, which would make a second folder that looks the same. */
+const pathOf = (entry: FileSystemEntry) => entry.fullPath.slice(1).normalize("NFC");
+
 const pickedUnder = (entry: FileSystemEntry): Promise<PickedFile[]> =>
-  read(entry).catch((error: DOMException) => [{ name: entry.fullPath.slice(1), error: error.message }]);
+  read(entry).catch((error: DOMException) => [{ name: pathOf(entry), error: error.message }]);
 
 async function read(entry: FileSystemEntry): Promise<PickedFile[]> {
   if (entry.isFile) {
     const file = await new Promise<File>((...settle) => (entry as FileSystemFileEntry).file(...settle));
-    return [{ name: entry.fullPath.slice(1), file }];
+    return [{ name: pathOf(entry), file }];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const picked: PickedFile[] = [];

@@ -7,9 +7,11 @@ export interface Upload extends PickedFile {
   id: number;
   folder: string;
   choices: UploadChoices;
-  stage: "queued" | "uploading" | "processing" | "settled";
+  stage: "queued" | "uploading" | "processing" | "retrying" | "settled";
   receipt?: Receipt;
   record?: ImageRecord;
+  /** It is still followed, so that the page shows its result, but the tray leaves it out. */
+  isDismissed?: boolean;
 }
 
 export type Uploads = ReturnType<typeof useUploads>;
@@ -20,6 +22,15 @@ const POLL_MS = 700;
 
 const send = ({ file, name, folder, choices }: Upload) =>
   file ? uploadFile(file, folder + name, choices) : call("uploadUrl", { url: name, folder, ...choices });
+
+const isLink = ({ name }: Upload) => /^https?:\/\//i.test(name);
+
+/** One that was replaced or deleted meanwhile is left alone, and a folder that couldn't be read has nothing to send. */
+export const canRetry = (upload: Upload): boolean =>
+  upload.stage === "settled" &&
+  (upload.record
+    ? ["failed", "rejected", "held"].includes(upload.record.status)
+    : !upload.receipt && (upload.file !== undefined || isLink(upload)));
 
 export function useUploads() {
   const [list, setList] = useState<Upload[]>([]);
@@ -73,8 +84,24 @@ export function useUploads() {
     return () => removeEventListener("beforeunload", warn);
   }, [unsent > 0]);
 
+  /** What is stored is judged again, since sending it again would make a second image. */
+  async function retry({ id, receipt, record }: Upload) {
+    if (!record || receipt?.staged) {
+      sent.current.delete(id);
+      return amend(id, { stage: "queued", receipt: undefined, record: undefined, error: undefined });
+    }
+    amend(id, { stage: "retrying", record: undefined, error: undefined });
+    const result = await call("retry", { key: record.id }).then(
+      (retried) => ({ record: retried }),
+      (error) => ({ record, error: messageOf(error) }),
+    );
+    amend(id, { stage: "settled", ...result });
+    setArrivals((n) => n + 1);
+  }
+
   return {
-    list,
+    list: list.filter(({ isDismissed }) => !isDismissed),
+    retry,
     /** Rises whenever verdicts come in. */
     arrivals,
     pollError,
@@ -90,7 +117,12 @@ export function useUploads() {
       );
       setList((all) => [...all, ...added]);
     },
-    /** Forgets all but what has yet to reach the bucket. */
-    dismiss: () => setList((all) => all.filter(({ stage }) => stage === "queued" || stage === "uploading")),
+    /** Hides all but what has yet to reach the bucket. */
+    dismiss: () =>
+      setList((all) =>
+        all
+          .filter(({ stage }) => stage !== "settled")
+          .map((upload) => ({ ...upload, isDismissed: upload.stage !== "queued" && upload.stage !== "uploading" })),
+      ),
   };
 }

@@ -3,22 +3,23 @@ import { IconButton } from "../parts/icon.tsx";
 import { Problem, Status } from "../parts/notices.tsx";
 import { linkTo } from "../route.ts";
 import { count } from "../words.ts";
-import type { Upload, Uploads } from "./queue.ts";
+import { canRetry, type Upload, type Uploads } from "./queue.ts";
 
 const MOST_SHOWN = 100;
 
 const reasonsOf = ({ error, record }: Upload) =>
   error ? [error] : (record?.errors.map(({ message }) => message) ?? []);
 
-function Row({ upload }: { upload: Upload }) {
+function Row({ upload, onRetry }: { upload: Upload; onRetry(): void }) {
   const { name, stage, receipt, record, error } = upload;
   return (
     <li>
       <div class="row">
         <p>{receipt ? <a href={linkTo("image", { key: record?.id ?? receipt.key })}>{receipt.key}</a> : name}</p>
         {record && <Status status={record.status} />}
-        {error && <span class="badge bad">{receipt ? "no result" : "not uploaded"}</span>}
+        {error && !record && <span class="badge bad">{receipt ? "no result" : "not uploaded"}</span>}
         {stage !== "settled" && <span class={stage === "queued" ? "badge" : "badge busy"}>{stage}</span>}
+        {canRetry(upload) && <IconButton icon="refresh" label="Retry" onClick={onRetry} />}
       </div>
       {reasonsOf(upload).map((reason) => (
         <p key={reason} class="bad">
@@ -32,12 +33,12 @@ function Row({ upload }: { upload: Upload }) {
   );
 }
 
-export function Tray({ uploads: { list, pollError, dismiss } }: { uploads: Uploads }) {
+export function Tray({ uploads: { list, pollError, dismiss, retry } }: { uploads: Uploads }) {
   if (list.length === 0) return null;
   const settled = list.filter(({ stage }) => stage === "settled").length;
   const troubled = list.filter((upload) => reasonsOf(upload).length > 0);
-  // In a long list, what went wrong must not be lost among the rest.
-  const shown = list.length > MOST_SHOWN ? [...new Set([...troubled, ...list])].slice(0, MOST_SHOWN) : list;
+  // What went wrong must not be lost among the rest.
+  const shown = [...new Set([...troubled, ...list])].slice(0, MOST_SHOWN);
   return (
     <section class="tray" aria-label="Uploads">
       <header class="row">
@@ -51,7 +52,7 @@ export function Tray({ uploads: { list, pollError, dismiss } }: { uploads: Uploa
       <Problem message={pollError} />
       <ul>
         {shown.map((upload) => (
-          <Row key={upload.id} upload={upload} />
+          <Row key={upload.id} upload={upload} onRetry={() => retry(upload)} />
         ))}
         {list.length > shown.length && <li class="faint">and {list.length - shown.length} more</li>}
       </ul>
