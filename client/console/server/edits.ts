@@ -44,7 +44,7 @@ function originalReader({ uploads }: Connection) {
 function quickly(spec: Spec): Spec {
   const [first = spec.autoFormat ? "webp" : undefined] = spec.formats;
   const formats: OutputFormat[] = first ? [first === "jpeg" ? first : "webp"] : [];
-  return { ...spec, formats, autoFormat: false, widths: [], options: { effort: 1 } };
+  return { ...spec, formats, autoFormat: false, eagerFormats: undefined, widths: [], options: { effort: 1 } };
 }
 
 export function editCalls(renditor: RenditorClient, connection: Connection) {

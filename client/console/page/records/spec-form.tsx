@@ -5,13 +5,25 @@ import { fold } from "../../../../functions/specs/spelling.ts";
 import type { FieldShape, Overview, ProcessorShape } from "../../api.ts";
 import { IconButton } from "../parts/icon.tsx";
 import { type Form, isUnder, listOf, sameName } from "./draft.ts";
-import { Adder, Field, Fields, Issues, Strays } from "./field.tsx";
+import { Adder, Field, type FieldProps, Fields, Issues, Strays } from "./field.tsx";
 import { IDENTITY_ATTRIBUTES } from "./identity.tsx";
 import { Quality } from "./quality.tsx";
 
-const DELIVERY: FieldShape[] = [
+const DELIVERY: (FieldShape & Pick<FieldProps, "suggestions">)[] = [
   { name: "strategy", takes: "text", choices: ["eager", "onDemand"], placeholder: "eager" },
-  { name: "namer", takes: "text", choices: [...NAMERS], placeholder: "stable" },
+  {
+    name: "eagerFormats",
+    takes: "list",
+    placeholder: "All",
+    description: "The others are rendered on their first request",
+  },
+  {
+    name: "namer",
+    takes: "text",
+    suggestions: NAMERS,
+    placeholder: "stable",
+    description: "A namer, or a template with {hash} and {ext}",
+  },
   { name: "animated", takes: "boolean", placeholder: "true" },
   {
     name: "edits",
