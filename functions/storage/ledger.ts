@@ -160,6 +160,8 @@ export interface Ledger {
   readonly moved?: { readonly sha256: string; readonly at?: number };
   /** At a staged key: whether the target held an upload when this one began to wait. */
   readonly hadTarget?: boolean;
+  /** The hash, or else the ETag, of that upload, if it was known to be the older one. */
+  readonly olderTarget?: string;
   /** The upload came from its staged key, and the hashes table vouches for it under this hash. */
   readonly voucher?: string;
   /** That of an earlier upload. It is to be ended, so that it lets no later copy past the rules. */

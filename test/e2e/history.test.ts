@@ -114,6 +114,27 @@ describe("restore", () => {
     expect(await bodyAt(p)).toEqual(red);
   });
 
+  test("passes over an upload that a reviewer refused", async () => {
+    const p = await start();
+    const { etag } = await p.add("a.png", red);
+    await p.put(rule({ review: true, onReject: "delete" }));
+    await p.add("a.png", blue);
+    await p.renditor.reject("a.png", { reason: "No." });
+    expect(await p.renditor.restore("a.png")).toMatchObject({ status: "pending", etag });
+  });
+
+  test("brings back the crop that uploading the same file again has dropped, for one image or many", async () => {
+    const p = await start();
+    const edits = { crop: [0, 0, 0.5, 0.5] };
+    await p.renditor.waitFor(await p.renditor.upload(red, { key: "a.png", edits }));
+    const before = await aMoment();
+    await p.add("a.png", red);
+    expect((await p.renditor.restore("a.png")).edits).toEqual(edits);
+    await p.add("a.png", red);
+    expect(await p.renditor.restoreAll({ before, apply: true })).toMatchObject({ replaced: 1, restored: 1 });
+    expect(await p.renditor.restoreAll({ before })).toMatchObject({ replaced: 0 });
+  });
+
   test("changes nothing on bad input", async () => {
     const p = await start();
     await p.add("a.png", red);

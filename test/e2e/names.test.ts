@@ -85,6 +85,8 @@ describe("a one-off thumbnail", () => {
     expect(sameColors(await colorAt(url), BLUE)).toBe(true);
     await p.add("logo.png", green);
     expect(sameColors(await colorAt(url), GREEN)).toBe(true);
+    expect((await p.renditor.specs.plan({ id: "marked", source: [] }))[0].effect).toMatchObject({ change: 1, lose: 0 });
+    expect((await p.renditor.specs.planRemoval("marked"))[0].effect).toMatchObject({ lose: 1 });
     await p.drop("marked");
     expect(await statusOf(url)).toBe(404);
   });
@@ -121,5 +123,8 @@ describe("a one-off thumbnail", () => {
     expect(await statusOf(url)).toBe(404);
     expect(await p.renditionKeys()).toEqual([]);
     expect(await statusOf(await p.renditor.thumbnailUrl("a.png", "30x", { spec }))).toBe(200);
+    await p.settle();
+    expect((await p.renditor.specs.plan(base))[0].access).toMatchObject({ madePublic: 1 });
+    expect((await p.renditor.specs.planRemoval(base.id))[0].access?.madePublic).toBe(spec ? undefined : 1);
   });
 });

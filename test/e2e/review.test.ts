@@ -167,6 +167,21 @@ describe("a staged upload", () => {
     expect(await p.originalKeys()).toEqual(["a.png"]);
   });
 
+  test("can be approved after the old picture was edited, and not after it was copied over", async () => {
+    const p = await start();
+    await approved(p, "a.png", red);
+    await p.add(STAGED, blue);
+    p.clock.advance(5000);
+    await p.editMetadata("a.png", { "renditor-focus": "0,0" });
+    expect((await p.renditor.approve("a.png")).status).toBe("ready");
+
+    await p.add(STAGED, red);
+    await p.add("other.png", green);
+    p.clock.advance(5000);
+    await p.copy("other.png", "a.png").then(() => p.settle());
+    expect((await p.renditor.approve(STAGED)).errors).toMatchObject([{ rule: "superseded" }]);
+  });
+
   test("that is rejected leaves the old picture", async () => {
     const p = await start();
     await approved(p, "a.png", red);

@@ -4,12 +4,16 @@ import { markFailed, UsageError } from "../errors.ts";
 import { canAsk, confirm } from "../terminal/confirm.ts";
 import { print, printJson, remark } from "../terminal/output.ts";
 import { withProgress } from "../terminal/progress.ts";
+import { toJson } from "../terminal/text.ts";
 
 type Options = CommonOptions & { prefix?: string; yes?: boolean; dryRun?: boolean; timeout?: number };
 
 export async function erase(keys: string[], options: Options): Promise<void> {
   const { prefix, yes, dryRun, timeout: timeoutSeconds, json } = options;
   if ((prefix === undefined) === (keys.length === 0)) throw new UsageError("Give either keys or --prefix.");
+  const folder = keys.find((key) => /[/*]$/.test(key));
+  if (folder !== undefined && !json)
+    remark(`Warning: ${toJson(folder)} is taken as one key. To erase a folder, use --prefix.`);
   const mustAsk = !yes && !dryRun;
   if (mustAsk && (json || !canAsk()))
     throw new UsageError("Erasing can't be undone. Off a terminal, or with --json, add --yes.");
@@ -33,6 +37,7 @@ export async function erase(keys: string[], options: Options): Promise<void> {
     renditor.erase(scope, { timeoutSeconds, onProgress: (counts) => report(totalOf(counts)) }),
   );
   if (json) printJson(receipt);
-  else if (totalOf(receipt) === 0) print("There was nothing to erase.", ...receipt.remaining);
+  else if (totalOf(receipt) === 0)
+    print("There was nothing to erase.", ...receipt.remaining.filter((line) => line.startsWith("Object Lock")));
   else print(`Erased ${describeCounts(receipt)}.`, ...receipt.remaining);
 }

@@ -5,6 +5,7 @@ import { connectionOf } from "../../library/connect.ts";
 import type { AppliedChange, CheckedRecord, PlannedChange, RenditorClient } from "../../library/index.ts";
 import { lostKindIssues } from "../../library/specs/access-checks.ts";
 import { mayDeleteFiles, mayMakePublic } from "../../library/specs/effect-words.ts";
+import { failuresOf } from "../../library/specs/failures.ts";
 import { asDeployed } from "../../library/specs/foreign.ts";
 import { altersFiles, describeChange } from "../changes.ts";
 import { type CommonOptions, open } from "../connection.ts";
@@ -55,6 +56,19 @@ export async function get(id: string, options: CommonOptions): Promise<void> {
   if (stored.problem) remark(`This record is invalid. ${stored.problem}`);
 }
 
+/** A job is done even if its spec could be drawn for no image. */
+async function reportFailures(renditor: RenditorClient, specs: readonly { id: string }[]): Promise<void> {
+  const lines: string[] = [];
+  for (const { id } of specs) {
+    const { images, more, example } = await failuresOf(connectionOf(renditor), id);
+    if (example)
+      lines.push(
+        `${id} failed for ${more ? "at least " : ""}${count(images, "image")}, such as ${example.key}: ${example.message}`,
+      );
+  }
+  print(...(lines.length > 0 ? lines : ["Stored images are up to date."]));
+}
+
 async function carryOut(
   renditor: RenditorClient,
   options: ChangeOptions,
@@ -94,7 +108,7 @@ async function carryOut(
     print(
       `Stored images are up to date, except ${retried} that were busy or failed, and are being retried. See \`renditor status\`.`,
     );
-  else print("Stored images are up to date.");
+  else await reportFailures(renditor, jobs);
 }
 
 export async function put(paths: string[], options: ChangeOptions): Promise<void> {

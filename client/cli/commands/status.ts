@@ -1,5 +1,5 @@
 import type { ImageRecord, ImageStatus } from "../../../functions/specs/image-record.ts";
-import { STAGED_PREFIX } from "../../../functions/specs/staging.ts";
+import { STAGED_PREFIX, withStagedKey } from "../../../functions/specs/staging.ts";
 import type { RenditorClient } from "../../library/index.ts";
 import { type CommonOptions, open } from "../connection.ts";
 import { markFailed, UsageError } from "../errors.ts";
@@ -20,10 +20,21 @@ const PAGE = 500;
 async function showImage(renditor: RenditorClient, key: string, json?: boolean): Promise<void> {
   const record =
     (await renditor.get(key)) ?? (await renditor.list({ prefix: key, limit: 1 })).images.find(({ id }) => id === key);
-  if (!record) throw new Error(`There is no image ${toJson(key)}. To list the keys that start with it, use --prefix.`);
+  const staged = json ? [] : await renditor.getMany(withStagedKey(key).slice(1));
+  const waiting = staged.flatMap((one) =>
+    one?.status === "pending" || one?.status === "held" ? describeImage(one) : [],
+  );
+  if (!record && waiting.length > 0) return print(...waiting);
+  if (!record) {
+    const isRestorable = (await renditor.history(key).catch(() => [])).some(({ deleted }) => !deleted);
+    const hint = isRestorable
+      ? "It was deleted, and `renditor restore` brings it back."
+      : "To list the keys that start with it, use --prefix.";
+    throw new Error(`There is no image ${toJson(key)}. ${hint}`);
+  }
   if (isTroubled(record)) markFailed();
   if (json) printJson(record);
-  else print(...describeImage(record));
+  else print(...describeImage(record), ...waiting);
 }
 
 function listImages(renditor: RenditorClient, { prefix, status, limit }: StatusOptions) {

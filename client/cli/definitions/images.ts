@@ -87,6 +87,7 @@ export function defineImageCommands(program: Command): void {
     .argument("<from>", "the upload's key", parse.someText)
     .argument("<to>", "its new key", parse.someText)
     .addOption(ifExists("fail"))
+    .option("-y, --yes", "don't ask before making the image public, or processing its original")
     .addOption(timeout())
     .action(async (from, to, _, command) =>
       (await import("../commands/mv.ts")).mv(from, to, command.optsWithGlobals()),

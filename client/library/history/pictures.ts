@@ -2,6 +2,7 @@
 
 import { asLink } from "../../../functions/intake/link.ts";
 import { allOf, MASTER_MARK, RESTORED_MARK } from "../../../functions/pipeline/for-clients.ts";
+import { editsIn } from "../../../functions/specs/edits.ts";
 import { UPLOAD_ID_MARK } from "../../../functions/storage/image-state.ts";
 import type { Upload } from "../../../functions/storage/uploads.ts";
 import { UploadArchived } from "../../../functions/storage/uploads.ts";
@@ -14,12 +15,19 @@ const LONGEST_LINK_BYTES = 16 * 1024;
 const bytesOf = ({ uploads }: Connection, upload: Upload) =>
   uploads.read(upload).catch((error) => (error instanceof UploadArchived ? undefined : Promise.reject(error)));
 
+/** The same bytes were uploaded again, and came without the crop that they had. With no id, that looks like a reset. */
+function hasLostEdits(is: Upload, was: Upload): boolean {
+  const id = is.metadata[UPLOAD_ID_MARK];
+  const isSameUpload = id !== undefined && id === was.metadata[UPLOAD_ID_MARK];
+  return !isSameUpload && editsIn(was.metadata).edits !== undefined && editsIn(is.metadata).edits === undefined;
+}
+
 /** Whether the pipeline, or an edit of its metadata, made `newer` of the version before it. */
 async function continues(connection: Connection, key: string, newer: Version, older: Version): Promise<boolean> {
-  if (newer.etag === older.etag) return true;
   const [is, was] = await allOf([newer, older].map(({ version }) => connection.uploads.find(key, version)));
   if (!is || !was) return false;
   const agree = (mark: string) => is.metadata[mark] === was.metadata[mark];
+  if (is.etag === was.etag) return !hasLostEdits(is, was);
   if (agree(UPLOAD_ID_MARK)) {
     if (MASTER_MARK in is.metadata && !agree(MASTER_MARK) && !(MASTER_MARK in was.metadata)) return true;
     const text = was.bytes <= LONGEST_LINK_BYTES && (await bytesOf(connection, was));
@@ -52,7 +60,8 @@ export async function holdsPicture(
 ): Promise<boolean> {
   const [current] = versions;
   if (!current || current.deleted) return false;
-  if (current.etag === wanted.etag) return true;
+  if (current === wanted) return true;
+  if (current.etag === wanted.etag) return continues(connection, key, current, wanted);
   if ((await connection.uploads.find(key, current.version))?.metadata[RESTORED_MARK] === wanted.version) return true;
   const since = versions.slice(0, versions.indexOf(wanted) + 1);
   return (await previousPicture(connection, { key, versions: since })) === undefined;

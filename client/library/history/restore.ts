@@ -72,7 +72,11 @@ export async function restore(connection: Connection, key: string, options: Rest
     if (!previous) throw new RenditorError("notFound", `${named(key)} has no earlier picture to restore.`);
     return bringBack(previous);
   }
-  const wasRemovedByRule = (await connection.images.find(key))?.record.status === "rejected";
+  const { status, errors = [] } = (await connection.images.find(key))?.record ?? {};
+  // The checks would let a picture through again that a reviewer has refused.
+  const beforeRefused = errors.some(({ rule }) => rule === "review") && (await previousPicture(connection, all));
+  if (beforeRefused) return bringBack(beforeRefused);
+  const wasRemovedByRule = status === "rejected";
   return bringBack(newest).catch(async (error) => {
     // A bad upload replaced the image, and a rule then removed that upload.
     const previous = wasRemovedByRule && error?.code === "rejected" && (await previousPicture(connection, all));

@@ -29,7 +29,7 @@ async function findRetriable(connection: Connection, key: string) {
     throw badInput(
       `${named(key)} is ${image?.record.status ?? "processing"}. Only a failed, rejected or held image can be retried.`,
     );
-  const fix = troubled.length > 0 ? " It was removed when it was rejected, so upload it again, or restore it." : "";
+  const fix = troubled.length > 0 ? " It was deleted or quarantined when it was rejected, so upload it again." : "";
   throw new RenditorError("notFound", `There is no upload at ${named(key)}.${fix}`);
 }
 

@@ -6,7 +6,8 @@ import { accessOf } from "../../../functions/rules/access.ts";
 import { isPrivateKey } from "../../../functions/specs/access.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { type Entry, kindOf, mayBePrivate, sourceOf } from "../../../functions/specs/entries.ts";
-import { appliesTo } from "../../../functions/specs/spec.ts";
+import { recordIdOf } from "../../../functions/specs/one-off.ts";
+import { appliesTo, DEFAULT_BASE } from "../../../functions/specs/spec.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
 import type { Change } from "./changes.ts";
 
@@ -30,11 +31,13 @@ const privateTerms = (entry?: Entry) =>
   entry && mayBePrivate(entry) ? { kind: kindOf(entry), source: sourceOf(entry) } : undefined;
 
 /** What an edit can do, told from its records alone. */
-function possibleBy({ before, after }: Change): Exposure["uncounted"] {
+function possibleBy({ id, before, after }: Change): Exposure["uncounted"] {
   const [was, is] = [privateTerms(before), privateTerms(after)];
   // A spec's own `source` only adds and deletes files, and so does its deletion.
   const isSpec = [before, after].every((entry) => !entry || kindOf(entry) === "spec");
-  if (isSpec ? !before || !after || Boolean(was) === Boolean(is) : isDeepStrictEqual(was, is)) return [];
+  // One-off thumbnails are there before and after their default spec.
+  const ownsFiles = (!before || !after) && id !== DEFAULT_BASE;
+  if (isSpec ? ownsFiles || Boolean(was) === Boolean(is) : isDeepStrictEqual(was, is)) return [];
   return [...(was ? (["madePublic"] as const) : []), ...(is ? (["madePrivate"] as const) : [])];
 }
 
@@ -60,7 +63,7 @@ function turnsOf(image: ImageState, { before, after }: Catalogs, onlySpec?: stri
   const isDropped = (id: string) =>
     status !== "detached" && after.specs.some((spec) => spec.id === id && !appliesTo(spec, key));
   const concerned = (catalog: Catalog) =>
-    specsOf(image, catalog).filter((id) => id === (onlySpec ?? id) && !isDropped(id));
+    specsOf(image, catalog).filter((id) => (onlySpec === undefined || recordIdOf(id) === onlySpec) && !isDropped(id));
   return {
     opens: concerned(after).some((id) => wasPrivate(id) && accessOf(after, id, key) === "public"),
     closes: concerned(before).some((id) => !wasPrivate(id) && accessOf(after, id, key) === "private"),

@@ -3,6 +3,7 @@
 import { type FileForecast, forecastFiles } from "../../../functions/pipeline/for-clients.ts";
 import type { Catalog } from "../../../functions/specs/catalog.ts";
 import { variantOf } from "../../../functions/specs/naming.ts";
+import { recordIdOf } from "../../../functions/specs/one-off.ts";
 import type { ImageState } from "../../../functions/storage/image-state.ts";
 import type { Connection } from "../connection/connection.ts";
 import { resultSize } from "../delivery/result-size.ts";
@@ -30,11 +31,11 @@ function keysToWrite(
 }
 
 function forecastFor(connection: Connection, image: ImageState, { due, kept }: FileForecast, id: string): Forecast {
-  const target = due.find(({ spec }) => spec.id === id);
-  const had = image.record.renditions.flatMap(({ spec, key }) => (spec === id ? key : []));
-  const written = target ? keysToWrite(connection, image, target) : [];
+  const targets = due.filter(({ spec }) => recordIdOf(spec.id) === id);
+  const had = image.record.renditions.flatMap(({ spec, key }) => (recordIdOf(spec) === id ? key : []));
+  const written = targets.flatMap((target) => keysToWrite(connection, image, target));
   return {
-    gains: target?.spec.strategy === "eager" && written.some((key) => !had.includes(key)),
+    gains: targets.some(({ spec }) => spec.strategy === "eager") && written.some((key) => !had.includes(key)),
     changes: written.some((key) => had.includes(key)),
     loses: had.some((key) => !written.includes(key) && !kept.includes(key)),
   };

@@ -59,7 +59,7 @@ async function copyTo(connection: Connection, source: Upload, key: string, ifExi
   if (record.status === "ready") return record;
   const why =
     record.status === "pending"
-      ? "Images at that key need a review, and this one has had none. Upload it there instead."
+      ? "Images at that key need a review, and this one has not been approved. Approve it first if it is pending, or else upload it there."
       : record.errors.map(({ message }) => message).join(" ");
   const code =
     record.errors[0]?.rule !== "superseded" ? "rejected" : ifExists === "overwrite" ? "superseded" : "exists";

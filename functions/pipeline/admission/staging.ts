@@ -59,6 +59,8 @@ function ageOf({ image, upload, now }: AdmissionView, target: Upload, found: Sto
   const { uploadedAt, mayBeOlder } = written;
   if (uploadedAt === undefined || isSameRoughSecond(uploadedAt, stagedAt)) return "unknown";
   if (uploadedAt <= stagedAt) return "older";
+  // Its metadata was edited while this upload waited, which may be for days under review.
+  if (mayBeOlder && image.ledger.olderTarget === (found.ledger.sha256 ?? target.etag)) return "older";
   // An entry's time is when it was unpacked, and its archive may have come before this upload.
   if (mayBeOlder || ARCHIVE_MARK in target.metadata) return "unknown";
   // The event may be a repeat from when the same bytes were staged before, so the object's own time must agree.
@@ -92,8 +94,12 @@ function ageAt(view: AdmissionView, { upload: target, image: found }: TargetStat
 /** The step that moves the upload or waits, or else the record that says why it stays. */
 export function afterFindingTarget(view: AdmissionView, target: TargetState): Step | ImageState {
   const { image, upload } = view;
-  if (mustNoteTarget(view)) return edit(image, { hadTarget: target.upload !== undefined });
   const age = ageAt(view, target);
+  if (mustNoteTarget(view)) {
+    const isOlder = age === "older" && target.upload && target.image && describes(target.image, target.upload);
+    const olderTarget = isOlder ? (target.image?.ledger.sha256 ?? target.upload?.etag) : undefined;
+    return edit(image, { hadTarget: target.upload !== undefined, olderTarget });
+  }
   if (age === "older") return { type: "moveToTarget", replacing: target.upload };
   if (age === "notYetKnown") return { type: "awaitTarget" };
 

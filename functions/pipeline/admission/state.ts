@@ -121,7 +121,12 @@ export function noteClaim(image: ImageState, claim: Claim, upload: Upload, event
   const news = { isEvent: true, purge: ledger.news?.purge ?? [] };
   const uploadedAt = fetchedAt ?? event.time ?? upload.modifiedAt;
   const mayBeOlder = fetchedAt === undefined ? event.copy || event.inParts || undefined : ledger.mayBeOlder;
-  const afresh = { hadTarget: undefined, retriedBy: undefined, review: reviewAfter(event, image) };
+  const afresh = {
+    hadTarget: undefined,
+    olderTarget: undefined,
+    retriedBy: undefined,
+    review: reviewAfter(event, image),
+  };
   return edit(image, { claim, news, uploadedAt, mayBeOlder, ...afresh }, { uploadId, status: "processing" });
 }
 

@@ -1,6 +1,7 @@
 /** What a catalog would make of one stored image's files. The plan decides; this only names the keys. */
 
 import type { Catalog } from "../../specs/catalog.ts";
+import { recordIdOf } from "../../specs/one-off.ts";
 import type { Spec } from "../../specs/spec.ts";
 import type { ImageState } from "../../storage/image-state.ts";
 import type { FileRef } from "../../storage/ledger.ts";
@@ -26,7 +27,7 @@ export async function forecastFiles(
   onDemand: readonly string[],
 ): Promise<FileForecast> {
   const found = await viewOf(reader, { image, upload, catalog, request: { key: upload.key }, caller: "backfill" });
-  const wanted = image.record.renditions.filter(({ spec }) => onDemand.includes(spec)).map(refOf);
+  const wanted = image.record.renditions.filter(({ spec }) => onDemand.includes(recordIdOf(spec))).map(refOf);
   const view = renditionsViewOf({ ...found, wanted });
   const { targets, keep } = planFiles(view);
   // A plan keeps an outdated file until it is replaced, which may be under another name.

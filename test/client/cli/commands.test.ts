@@ -380,3 +380,11 @@ test.skipIf(!hasScript)("on a terminal, revalidate --apply says what it will del
   await pipeline.settle();
   expect(await pipeline.originalKeys()).toEqual(["a.png"]);
 });
+
+test("specs put --wait says when the spec failed for the stored images", async () => {
+  await given([], { "a.png": card });
+  const input = JSON.stringify({ id: "marked", processors: [{ type: "Watermark", image: "missing.png" }] });
+  const { stdout } = await cli(["specs", "put", "-", "--wait"], { input });
+  expect(stdout).toMatch(/marked failed for 1 image, such as a\.png: .*missing\.png/);
+  expect(stdout).not.toMatch(/up to date/);
+});

@@ -16,6 +16,7 @@ test("rm says that a delete can be undone, and history and restore undo it", asy
   await p.add("a.png", red);
   await p.add("a.png", blue);
   expect((await cli("rm", "a.png")).stdout).toMatch(/removed +a.png +\(`renditor restore` brings it back\)/);
+  expect((await cli("status", "a.png")).stderr).toMatch(/It was deleted, and `renditor restore`/);
   expect((await cli("status", "--status", "deleted")).stdout).toMatch(/deleted +a\.png|a\.png +deleted/);
   expect((await cli("history", "a.png")).stdout).toMatch(/^VERSION .*\n\S+ +20\S+ +deleted +current\n.*\n.*\n$/);
 
@@ -65,6 +66,8 @@ test("approve, reject and retry go on past a key that fails", async () => {
   const { cli, ...p } = await start([THUMB, rule({ review: true })]);
   for (const key of ["a.png", "b.png"]) await p.add(key, red);
   expect((await cli("status", "--status", "pending")).stdout).toMatch(/a\.png.*\n.*b\.png/);
+  await p.add(".renditor/staged/c.png", red);
+  expect((await cli("status", "c.png")).stdout).toMatch(/^pending +\.renditor\/staged\/c\.png/);
   const approval = await cli("approve", "missing.png", "a.png");
   expect(approval.status).toBe(1);
   expect(approval.stdout).toMatch(/ready/);
