@@ -14,6 +14,5 @@ export default defineConfig({
     ],
     // These also run the pipeline, or a browser.
     exclude: ["test/imaging/{color,first-frame,levels,unusual}.test.ts", "test/specs/lost-kind.test.ts"],
-    maxWorkers: "100%",
   },
 });
