@@ -82,7 +82,7 @@ async function round(number, { withRival }) {
   for (const [at, photo] of photos.entries()) {
     for (const id of Object.keys(SPECS)) results.push({ id, ...(await deliver(`${id}/${number}-${at}`, photo)) });
     const theirs = withRival && (await rival.invoke(`auto/${number}-${at}`));
-    if (theirs) results.push({ id: "sharp", ...theirs, files: theirs.result });
+    if (theirs) results.push({ ...theirs, id: "sharp", files: theirs.result });
   }
   return Object.entries(Object.groupBy(results, ({ id }) => id)).map(([id, all]) => {
     const mean = (value) => sum(all.map(value)) / all.length;
