@@ -196,8 +196,12 @@ export function resolveCall(call: ProcessorCall, metadata: Metadata): { paramete
     if (value === undefined) continue;
     const trial = readParameters(call.processor, call.typed, new Map([...supplied, [path, value]]));
     const range = [reference.min ?? "", reference.max ?? ""].join("..");
+    // The value may be sound by itself, and conflict with another parameter, which must then be named.
+    const issues = trial.issues.map((issue) =>
+      describePath(issue.path).startsWith(path) ? { ...issue, path: [] } : issue,
+    );
     const why =
-      describeIssues(trial.issues.map(({ message }) => ({ path: [], message }))) ||
+      describeIssues(issues) ||
       (!inRange(value, reference) && `${reference.isText ? "its length is " : ""}outside ${range}.`) ||
       (!reference.isText && whyNotAscii(value)) ||
       whyOtherFile(call, trial.parameters);
@@ -206,7 +210,9 @@ export function resolveCall(call: ProcessorCall, metadata: Metadata): { paramete
       parameters = trial.parameters;
     } else {
       const subject = `Metadata ${quote(reference.metadata)} is ${quote(value)}`;
-      warnings.push(`${subject}, so ${call.processor.name} uses its default ${path}: ${why}`);
+      warnings.push(
+        `${subject}, so ${call.processor.name} uses its default ${path}${issues[0]?.path.length ? "." : ":"} ${why}`,
+      );
     }
   }
   return { parameters, warnings };

@@ -1,4 +1,4 @@
-import { RemovalPolicy, Stack } from "aws-cdk-lib";
+import { Annotations, RemovalPolicy, Stack } from "aws-cdk-lib";
 import type { Distribution } from "aws-cdk-lib/aws-cloudfront";
 import type { Alarm, Dashboard } from "aws-cdk-lib/aws-cloudwatch";
 import type { Table } from "aws-cdk-lib/aws-dynamodb";
@@ -10,6 +10,7 @@ import type { Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import type { Queue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
+import { warningsWithoutCdn } from "../../functions/specs/no-cdn.ts";
 import { HASHES_BY_KEY_INDEX } from "../../functions/storage/hashes-table.ts";
 import { checkedRecords } from "../managed-specs/records.ts";
 import { manageSpecs } from "../managed-specs/resource.ts";
@@ -86,6 +87,8 @@ export class Renditor extends Construct {
     const { limits } = plan.settings;
     const records =
       props.specs === undefined ? undefined : checkedRecords(props.specs, { processors: plan.processors, limits });
+    for (const warning of props.cdn ? [] : new Set(records?.flatMap(warningsWithoutCdn)))
+      Annotations.of(this).addWarningV2("renditor:needsCdn", warning);
     const { logRetention = RetentionDays.ONE_MONTH } = props;
     const removalPolicy = removalPolicyOf(props);
     warnOfExistingBucket(this, props);

@@ -300,6 +300,6 @@ describe("retry", () => {
     await p.add("a.png", red);
     await p.add("b.png", await flatCard(RED, { format: "jpeg" }));
     await failsWith(p.renditor.retry("a.png"), "badInput", /is ready/);
-    await failsWith(p.renditor.retry("b.png"), "notFound", /removed when it was rejected/);
+    await failsWith(p.renditor.retry("b.png"), "notFound", /deleted or quarantined when it was rejected/);
   });
 });

@@ -118,6 +118,12 @@ describe("props", () => {
     ]);
   });
 
+  test("specs with eagerFormats get a warning unless there is a CDN", () => {
+    const specs = [{ id: "hero", format: "auto", eagerFormats: ["avif"] }];
+    const isWarned = (cdn) => withProps({ specs, cdn }).messages.some(({ entry }) => /has no CDN/.test(entry.data));
+    expect([false, true].map(isWarned)).toEqual([true, false]);
+  });
+
   test("a schedule sends the backfill queue a sweep that is named by its time", () => {
     const { one } = withProps(everything);
     const [{ Arn, InputTransformer }] = one("Events::Rule").Properties.Targets;

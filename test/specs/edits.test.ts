@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { editedSize } from "../../functions/imaging/plan/edited.ts";
 import { editsIn } from "../../functions/specs/edits.ts";
+import { resolveCall } from "../../functions/specs/processor-calls.ts";
+import { specOf } from "../support/catalog.ts";
 
 test.each([
   ["crop", "0.1,0,0.8,1", { crop: [0.1, 0, 0.8, 1] }],
@@ -47,4 +49,13 @@ test.each([
   [{ crop: [0.9999, 0.5, 0.0001, 0.0001] }, [1, 1]],
 ])("120x80 with %j is %j", (edits, [width, height]) => {
   expect(editedSize({ width: 120, height: 80 }, edits)).toEqual({ width, height });
+});
+
+test("a value from metadata that conflicts with another parameter gets a warning that names that one", () => {
+  const { processors } = specOf({
+    processors: [{ type: "Crop", width: 9, height: 9, anchor: "top", left: { metadata: "x" } }],
+  });
+  expect(resolveCall(processors[0], { x: "5" }).warnings).toEqual([
+    `Metadata "x" is "5", so Crop uses its default left. anchor: can't go with left or top; give one or the other.`,
+  ]);
 });
