@@ -22,5 +22,5 @@ export const nameTemplate = z
   .string()
   .trim()
   .max(200)
-  .includes("{")
+  .regex(/\{/)
   .transform((template) => template as NameTemplate);

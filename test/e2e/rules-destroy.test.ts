@@ -49,7 +49,7 @@ describe.each([
 });
 
 test("a plan warns of the stored files that are no images under a rule that deletes", async () => {
-  const pipeline = await pipelineWith([]);
+  const pipeline = await pipelineWith([], { history: true });
   const files = { "a.png": card, "a.pdf": "%PDF-1.4", "b.PDF": "%PDF-1.5", "c.mp4": "film", logo: STAR, notes: "hi" };
   for (const [name, body] of Object.entries(files)) await pipeline.add(`mixed/${name}`, body);
   await pipeline.add("photos/a", card);

@@ -29,6 +29,9 @@ const EXAMPLES = {
   SetOpacity: { opacity: 0.9 },
   ColorOverlay: { color: "white", overlayOpacity: 0.05 },
   GaussianBlur: {},
+  Text: { text: "a", size: 8, anchor: "bottom-right" },
+  RoundCorners: { radius: 3 },
+  Rotate: { degrees: 5 },
   Watermark: { image: "mark.png", scale: 0.1 },
 };
 

@@ -1,7 +1,7 @@
 /** RoundCorners and Rotate. */
 import sharp from "sharp";
 import { expect, test } from "vitest";
-import { facesAfter } from "../../functions/imaging/faces/follow.ts";
+import { subjectsAfter } from "../../functions/imaging/plan/subjects.ts";
 import { withCustomProcessors } from "../../functions/imaging/processors/index.ts";
 import { defineProcessor } from "../../functions/imaging/processors/public.ts";
 import { rotatedSize } from "../../functions/imaging/processors/rotation.ts";
@@ -64,7 +64,12 @@ test.each([20, 135, 300])("a face is followed through a turn of %d degrees", asy
     .toBuffer();
   const to = await draw(picture, [rotate(degrees)]);
   const face = { left: 0.1, top: 0.1, width: 0.2, height: 0.3 };
-  const [{ left, top, width, height }] = facesAfter([face], { step: { kind: "rotate", degrees } }, from, to);
+  const [{ left, top, width, height }] = subjectsAfter(
+    { faces: [face] },
+    { step: { kind: "rotate", degrees } },
+    from,
+    to,
+  ).faces;
   const followed = [left * to.width, top * to.height, width * to.width, height * to.height];
   expect(followed).toEqual(near(Object.values(inkOf(to)), 2));
 });
