@@ -1,4 +1,4 @@
-/** `npm run test:unit`: the tests that need no emulator, browser or synthesis. */
+/** `npm run test:unit`: the quick tests, which need no emulator, browser or synthesis. */
 import { defineConfig } from "vitest/config";
 import everything from "../vitest.config.ts";
 
@@ -12,7 +12,12 @@ export default defineConfig({
       "test/handlers/purge-cdn.test.ts",
       "test/infra/{custom-processors,signing-key,viewer-request}.test.ts",
     ],
-    // These also run the pipeline, or a browser.
-    exclude: ["test/imaging/{color,first-frame,levels,unusual}.test.ts", "test/specs/lost-kind.test.ts"],
+    exclude: [
+      // These also run the pipeline, or a browser.
+      "test/imaging/{color,first-frame,levels,unusual}.test.ts",
+      "test/specs/lost-kind.test.ts",
+      // These draw huge pictures, or very many.
+      "test/imaging/{budget,limits,fuzz/fuzz}.test.ts",
+    ],
   },
 });

@@ -12,6 +12,7 @@ export const EXAMPLE_RECORDS = [
     source: "photos/",
     processors: [{ type: "ResizeToFit", width: 800, upscale: false }],
     format: "auto",
+    eagerFormats: ["avif"],
     widths: [400],
   },
   {
