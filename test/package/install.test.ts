@@ -60,7 +60,7 @@ test("`renditor/cdk` synthesizes bundles that load", async () => {
   const ours = Object.values(Resources).filter(
     ({ Properties }) => Properties?.Environment?.Variables.RENDITOR_SETTINGS,
   );
-  expect(ours).toHaveLength(5);
+  expect(ours).toHaveLength(6);
   for (const { Properties } of ours) {
     const variables = Object.entries(Properties.Environment.Variables).map(([name, value]) => [name, String(value)]);
     const folder = join(out, `asset.${Properties.Code.S3Key.replace(".zip", "")}`);
